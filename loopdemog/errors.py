@@ -1,0 +1,39 @@
+"""The one exception that faults in input raise, and helpers to word it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class LoopdemogError(ValueError):
+    """A fault in the input. The message names the place, the cause and the remedy.
+
+    Attributes:
+        cause: A few words for the kind of fault, such as "missing value" or "no loop". A batch
+            uses it as the status of a model that could not be analysed.
+    """
+
+    def __init__(self, message: str, cause: str = "bad input") -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+@contextmanager
+def located(place: str | None) -> Iterator[None]:
+    """Put `place`, such as a file's name, before the message of any fault in the block."""
+    try:
+        yield
+    except LoopdemogError as error:
+        if not place or str(error).startswith(f"{place}:"):
+            raise
+        raise LoopdemogError(f"{place}: {error}", error.cause) from None
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Quote names for a message, cutting a long list short.
+
+    >>> listing(["seed", "rosette", "adult"], most=2)
+    "'seed', 'rosette' and 1 more"
+    """
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

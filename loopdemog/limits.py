@@ -1,0 +1,44 @@
+"""Sizes past which input is refused. Each is well above real use."""
+
+from numbers import Integral
+
+from loopdemog.errors import LoopdemogError
+
+MAX_STAGES = 2_000
+MAX_ENVIRONMENTS = 5_000
+MAX_CELLS = 50_000_000
+MAX_STEPS = 100_000_000_000
+MAX_LOOPS = 1_000_000
+MAX_FILE_BYTES = 1_000_000_000
+MAX_UNPACKED_BYTES = 2_000_000_000
+
+
+def check_limit(what: str, size: int, limit: int, remedy: str = "") -> None:
+    """Refuse a `size` above `limit`; `what` is the unit, in the plural."""
+    if size > limit:
+        message = f"{size:,} {what} are more than the limit of {limit:,}. {remedy}"
+        raise LoopdemogError(message.strip(), "too large")
+
+
+def check_model_size(stages: int, environments: int = 1) -> None:
+    """Refuse a model that is too large, before its matrices are built."""
+    check_limit("stages", stages, MAX_STAGES, "Use coarser stages.")
+    check_limit("environments", environments, MAX_ENVIRONMENTS, "Use a sample of the matrices.")
+    check_limit(
+        "matrix cells",
+        environments * stages**2,
+        MAX_CELLS,
+        "Use coarser stages or fewer environments.",
+    )
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    """The argument `name` as an int between `least` and `most`. A float such as 1e6 will do."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise LoopdemogError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if not least <= number <= most:
+        raise LoopdemogError(f"{name} must be from {least:,} to {most:,}, not {number:,}.")
+    return number

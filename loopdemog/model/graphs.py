@@ -1,0 +1,75 @@
+"""The structure of a non-negative matrix, seen as a directed graph.
+
+Entry [i, j] is the arc j → i, for life cycles and for chains of environments alike.
+"""
+
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from loopdemog.model.arrays import Floats, Integers, Mask
+
+
+def digraph(matrix: Floats | Mask) -> Any:
+    """The networkx graph on 0, 1, ... with an arc for each entry that is not zero."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(matrix)))
+    graph.add_edges_from(np.argwhere(matrix.T).tolist())
+    return graph
+
+
+def components(matrix: Floats | Mask) -> list[Integers]:
+    """The strongly connected components that hold a loop, each sorted, by first node."""
+    arcs = matrix != 0
+    if (_distances(arcs) >= 0).all() and (_distances(arcs.T) >= 0).all():
+        found: Any = [range(len(arcs))]  # the usual case, and far quicker than building a graph
+    else:
+        import networkx as nx
+
+        found = nx.strongly_connected_components(digraph(arcs))
+    groups = sorted(sorted(group) for group in found)
+    return [np.array(group) for group in groups if len(group) > 1 or arcs[group[0], group[0]]]
+
+
+def _distances(arcs: Mask) -> Integers:
+    """Steps from node 0 to each node; -1 where there is no path."""
+    distance = np.full(len(arcs), -1)
+    frontier, steps = np.arange(len(arcs)) == 0, 0
+    while frontier.any():
+        distance[frontier] = steps
+        frontier, steps = arcs[:, frontier].any(axis=1) & (distance < 0), steps + 1
+    return distance
+
+
+def cyclic_classes(matrix: Floats | Mask) -> tuple[int, Integers]:
+    """The period of a strongly connected graph, and each node's class.
+
+    The period is the greatest common divisor of the loops' lengths. Every arc leads from a
+    class c to the class c + 1, modulo the period.
+    """
+    distance = _distances(matrix != 0)
+    to, source = np.nonzero(matrix)
+    period = gcd(*np.unique(distance[source] + 1 - distance[to]).tolist())
+    return period, distance % period
+
+
+def stationary(chain: Floats) -> Floats:
+    """The stationary distribution of an irreducible chain [next, now].
+
+    The elimination of Grassmann, Taksar and Heyman never subtracts, so the smallest
+    probabilities are as accurate as the largest.
+    """
+    rates = np.array(chain, dtype=float)
+    size = len(rates)
+    for last in range(size - 1, 0, -1):
+        leaving = rates[:last, last].sum()
+        rates[last, :last] /= leaving
+        rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
+    weights = np.ones(size)
+    for state in range(1, size):
+        weights[state] = rates[state, :state] @ weights[:state]
+        weights[: state + 1] /= max(1.0, weights[state])
+    return weights / weights.sum()

@@ -1,0 +1,258 @@
+"""A population model: projection matrices, and the environment that picks among them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from loopdemog.errors import LoopdemogError, listing, located
+from loopdemog.model import lifecycle
+from loopdemog.model.arrays import Floats, frozen
+from loopdemog.model.display import Shown, views
+from loopdemog.model.environment import IID, Environment
+from loopdemog.model.matrices import (
+    Names,
+    Stack,
+    as_names,
+    as_stack,
+    check_rates,
+    numbered,
+    reordered,
+    repeated,
+    told_apart,
+)
+
+KINDS = ("U", "F", "C")
+
+# Parts and their total are often rounded separately.
+_PARTS_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Model(Shown):
+    """A life cycle, with one projection matrix for each environment (a year or a habitat).
+
+    Entry [i, j] of a matrix is the contribution of stage j to stage i: the arc j → i.
+
+    Args:
+        matrices: One matrix, a list of them, or a mapping from names to them. A matrix is an
+            array, a nested list, a DataFrame or a scipy sparse matrix. Leave it out to use
+            U + F + C.
+        stages: The stages' names. The default is the DataFrames' own, or "1", "2", ...
+        environment: `IID`, `Markov` or `GivenSequence`. The default is independent, equally
+            likely years.
+        U: The survival part of each matrix, in the same form as `matrices`.
+        F: The sexual reproduction part.
+        C: The clonal reproduction part. A part left out is zero. Parts that have gaps or do not
+            sum to `matrices` are dropped, with a note.
+        name: What to call the model in output.
+        metadata: Text that describes it, such as a species or a citation.
+        notes: Remarks on the input, which every result passes on as warnings.
+
+    Attributes:
+        matrices: A read-only array [environment, to, from].
+        environments: The matrices' names.
+        parts: Arrays like `matrices` under "U", "F" and "C"; empty if kinds are unavailable.
+
+    >>> model = Model({"good": [[0, 3], [0.5, 0.8]], "bad": [[0, 1], [0.3, 0.6]]}, ["seed", "plant"])
+    >>> model.mean.round(2).tolist()
+    [[0.0, 2.0], [0.4, 0.7]]
+    """
+
+    matrices: Floats
+    stages: Names
+    environments: Names
+    environment: Environment
+    parts: Mapping[str, Floats]
+    name: str | None
+    metadata: Mapping[str, str]
+    notes: Names
+
+    def __init__(
+        self,
+        matrices: Any = None,
+        stages: Iterable[object] | None = None,
+        environment: Environment | None = None,
+        *,
+        U: Any = None,
+        F: Any = None,
+        C: Any = None,
+        name: str | None = None,
+        metadata: Mapping[str, object] | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        given = {
+            kind: part for kind, part in zip(KINDS, (U, F, C), strict=True) if part is not None
+        }
+        if matrices is None and not given:
+            raise LoopdemogError("a model needs matrices, or their parts U, F and C.")
+        if not isinstance(environment, Environment | None):
+            raise LoopdemogError(
+                "environment must be IID(probabilities), Markov(chain) or GivenSequence(years), "
+                f"not a {type(environment).__name__}."
+            )
+        layout = as_stack(next(iter(given.values())) if matrices is None else matrices)
+        layout, typed = _with_stages(layout, stages)
+        names = told_apart(typed)
+        labels = _environment_names(layout, environment)
+        remarks = list(as_names(notes, "notes"))
+        if twice := repeated(typed):
+            remarks.append(f"Stages share the name {listing(twice)}; repeats are numbered.")
+
+        parts = {kind: _part(kind, part, layout) for kind, part in given.items()}
+        if matrices is None:
+            for kind, part in parts.items():
+                with located(kind):
+                    check_rates(part, names, labels)
+        values = np.sum(list(parts.values()), axis=0) if matrices is None else layout.values
+        check_rates(values, names, labels)
+        if parts and (fault := _fault_in_parts(parts, values, names)):
+            remarks.append(f"Arc kinds are unavailable: {fault}. The whole matrix is analysed.")
+            parts = {}
+        if parts:
+            parts = {kind: frozen(parts.get(kind, np.zeros_like(values))) for kind in KINDS}
+
+        environment = environment or IID(np.full(len(values), 1 / len(values)))
+        remarks += environment._notes
+        environment = environment._aligned(labels)
+        if absent := [
+            label for label, p in zip(labels, environment.stationary, strict=True) if not p
+        ]:
+            remarks.append(f"In the long run the environment is never {listing(absent)}.")
+        vars(self).update(
+            matrices=frozen(values),
+            stages=names,
+            environments=labels,
+            environment=environment,
+            parts=MappingProxyType(parts),
+            name=None if name is None else str(name),
+            metadata=MappingProxyType({str(k): str(v) for k, v in (metadata or {}).items()}),
+            notes=tuple(dict.fromkeys(remarks)),
+        )
+
+    @property
+    def mean(self) -> Floats:
+        """The mean matrix, weighting each environment by how often it occurs."""
+        if self.is_constant:
+            return self.matrices[np.argmax(self.environment.stationary)]
+        return frozen(np.tensordot(self.environment.stationary, self.matrices, axes=1))
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether all the environments that occur have the same matrix."""
+        first, *others = np.flatnonzero(self.environment.stationary)
+        return all(np.array_equal(self.matrices[first], self.matrices[k]) for k in others)
+
+    def replace(self, **changes: Any) -> "Model":
+        """A new model with some of the constructor's arguments changed.
+
+        New `matrices` drop the old parts, which no longer describe them.
+        """
+        arguments = self._arguments()
+        if "matrices" in changes:
+            arguments = {key: value for key, value in arguments.items() if key not in KINDS}
+            new = changes["matrices"]
+            if isinstance(new, np.ndarray) and new.shape == self.matrices.shape:
+                changes["matrices"] = dict(zip(self.environments, new, strict=True))
+        return Model(**(arguments | changes))
+
+    def graph(self) -> Any:
+        """The life cycle as a networkx DiGraph on the stages' names.
+
+        An arc has its mean rate as `weight`, and its rate in each environment as `rates`. With
+        parts it also has `U`, `F` and `C`, by environment.
+        """
+        return lifecycle.to_graph(self)
+
+    @classmethod
+    def from_graph(cls, graph: Any, environment: Environment | None = None) -> "Model":
+        """The model of a networkx DiGraph whose arcs have `rates` or a `weight`; see `graph`."""
+        return cls(**lifecycle.from_graph(graph, environment))
+
+    def diagram(self, **options: Any) -> Any:
+        """The life cycle with its mean rates, as a graphviz.Digraph."""
+        return views().diagram(self, **options)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "matrices": dict(zip(self.environments, self.matrices, strict=True)),
+            "stages": self.stages,
+            "environment": self.environment,
+            "name": self.name,
+            "metadata": dict(self.metadata),
+            "notes": self.notes,
+            **self.parts,
+        }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (self._arguments(),)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Model{name}: {len(self.stages)} stages, {len(self.environments)} environments>"
+
+
+def _rebuilt(arguments: dict[str, Any]) -> Model:
+    return Model(**arguments)
+
+
+def _with_stages(stack: Stack, stages: Iterable[object] | None) -> tuple[Stack, Names]:
+    """The stages' names, and the matrices in their order.
+
+    Names given for matrices that have their own either reorder those or replace them all.
+    """
+    size = stack.values.shape[1]
+    if stages is None:
+        return stack, stack.stages or numbered(size)
+    names = as_names(stages, "stages")
+    if len(names) != size:
+        raise LoopdemogError(
+            f"the number of stage names is {len(names)}, but the matrix is {size} × {size}."
+        )
+    if stack.stages is None or not set(names) & set(stack.stages):
+        return stack, names
+    with located("the matrix"):
+        return Stack(reordered(stack.values, stack.stages, names), names, stack.environments), names
+
+
+def _environment_names(stack: Stack, environment: Environment | None) -> Names:
+    count = len(stack.values)
+    states = environment.states if environment else None
+    if stack.environments is None and states and len(set(states)) == count:
+        return states
+    return stack.environments or numbered(count)
+
+
+def _part(kind: str, part: Any, layout: Stack) -> Floats:
+    """One part, in the order of the whole matrices' stages and environments."""
+    with located(kind):
+        stack = as_stack(part)
+        if stack.values.shape != layout.values.shape:
+            ours, theirs = (" × ".join(map(str, s.values.shape)) for s in (stack, layout))
+            raise LoopdemogError(f"its matrices are {ours}, but the model's are {theirs}.")
+        values = stack.values
+        if stack.environments and layout.environments:
+            if set(stack.environments) != set(layout.environments):
+                raise LoopdemogError(
+                    f"its matrices are named {listing(stack.environments)}, "
+                    f"but the model's are {listing(layout.environments)}."
+                )
+            values = values[[stack.environments.index(name) for name in layout.environments]]
+        if stack.stages and layout.stages:
+            values = reordered(values, stack.stages, layout.stages)
+    return values
+
+
+def _fault_in_parts(parts: Mapping[str, Floats], whole: Floats, stages: Names) -> str | None:
+    for kind, part in parts.items():
+        if not (np.isfinite(part) & (part >= 0)).all():
+            return f"{kind} has missing, infinite or negative values"
+    total = np.sum(list(parts.values()), axis=0)
+    differs = abs(total - whole) > _PARTS_TOLERANCE * np.maximum(whole, 1)
+    differs |= (total > 0) != (whole > 0)
+    if differs.any():
+        _, row, column = np.argwhere(differs)[0]
+        return f"the parts do not sum to the rate from '{stages[column]}' to '{stages[row]}'"
+    return None

@@ -1,0 +1,60 @@
+"""Progress of long tasks, shown on standard error once they have kept the user waiting."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+DELAY_SECONDS = 1.0
+
+# Only the outermost task has a bar: a sweep shows its points, not each point's simulation.
+_display = threading.Lock()
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+@contextmanager
+def progress_bar(
+    title: str, total: float, show: bool | None = None
+) -> Iterator[Callable[..., None]]:
+    """Yield a function to call with the amount done so far, out of `total`.
+
+    With `show=None` the bar appears only in a terminal or a notebook.
+    """
+    wanted = _someone_is_watching() if show is None else show
+    if not wanted or not _display.acquire(blocking=False):
+        yield lambda done: None
+        return
+
+    started = time.monotonic()
+    bar: Any = None
+
+    def report(done: float) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - started >= DELAY_SECONDS:
+            bar = _start_bar(title, total)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done)
+
+    try:
+        yield report
+    finally:
+        _display.release()
+        if bar is not None:
+            bar.stop()
+
+
+def _start_bar(title: str, total: float) -> Any:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=console.is_terminal, redirect_stdout=False)
+    bar.add_task(escape(title), total=total)
+    bar.start()
+    return bar
