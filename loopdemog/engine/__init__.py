@@ -1,0 +1,1 @@
+"""Growth rates and elasticities: eigen-analysis, simulation, the megamatrix and small noise."""

@@ -24,7 +24,7 @@ def digraph(matrix: Floats | Mask) -> Any:
 def components(matrix: Floats | Mask) -> list[Integers]:
     """The strongly connected components that hold a loop, each sorted, by first node."""
     arcs = matrix != 0
-    if (_distances(arcs) >= 0).all() and (_distances(arcs.T) >= 0).all():
+    if reachable(arcs, 0).all() and reachable(arcs.T, 0).all():
         found: Any = [range(len(arcs))]  # the usual case, and far quicker than building a graph
     else:
         import networkx as nx
@@ -34,10 +34,15 @@ def components(matrix: Floats | Mask) -> list[Integers]:
     return [np.array(group) for group in groups if len(group) > 1 or arcs[group[0], group[0]]]
 
 
-def _distances(arcs: Mask) -> Integers:
-    """Steps from node 0 to each node; -1 where there is no path."""
+def reachable(matrix: Floats | Mask, origin: int) -> Mask:
+    """The nodes to which a path leads from `origin`, itself included."""
+    return _distances(matrix != 0, origin) >= 0
+
+
+def _distances(arcs: Mask, origin: int = 0) -> Integers:
+    """Steps from `origin` to each node; -1 where there is no path."""
     distance = np.full(len(arcs), -1)
-    frontier, steps = np.arange(len(arcs)) == 0, 0
+    frontier, steps = np.arange(len(arcs)) == origin, 0
     while frontier.any():
         distance[frontier] = steps
         frontier, steps = arcs[:, frontier].any(axis=1) & (distance < 0), steps + 1

@@ -1,0 +1,117 @@
+"""Compilation with numba, and the threads that compiled kernels run on."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+Task = TypeVar("Task")
+
+
+@cache
+def kernel(function: Callable[..., Any]) -> Any:
+    """`function` compiled on first call, cached on disk, and releasing the GIL."""
+    import numba
+
+    _announce_compilation()
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # neither the installation nor the user's cache folder is writable
+        return numba.njit(function, **options)
+
+
+@cache
+def _announce_compilation() -> None:
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        pending = True
+
+        def on_start(self, compilation: Any) -> None:
+            module = compilation.data["dispatcher"].py_func.__module__ or ""
+            if self.pending and module.startswith("loopdemog."):
+                self.pending = False
+                print("Compiling loopdemog's kernels; later runs reuse them.", file=sys.stderr)
+
+        def on_end(self, compilation: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+
+
+def usable_cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_in_threads(
+    work: Callable[[Iterator[Task]], None],
+    tasks: Iterable[Task],
+    threads: int,
+    *,
+    while_waiting: Callable[[], None],
+    stop: Callable[[], None],
+) -> None:
+    """Let each thread run `work` on a shared queue of tasks.
+
+    The calling thread only waits, so it hears Ctrl-C at once; it then calls `stop`, which must
+    make the kernels return.
+    """
+    queue = list(tasks)
+    pending, failures = iter(queue), []
+
+    def serve() -> None:
+        try:
+            work(pending)
+        except BaseException as failure:
+            failures.append(failure)
+            stop()
+
+    workers = [threading.Thread(target=serve, daemon=True) for _ in queue[:threads]]
+    try:
+        for worker in workers:
+            worker.start()
+        for worker in workers:
+            while worker.is_alive():
+                worker.join(0.1)
+                while_waiting()
+    except BaseException:
+        stop()
+        raise
+    if failures:
+        raise failures[0]
+
+
+_blas_lock = threading.Lock()
+_blas_users = 0
+_blas_limit: Any = None
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep BLAS to one thread: its own would compete with ours, and change the rounding."""
+    global _blas_users, _blas_limit
+    with _blas_lock:
+        if not _blas_users:
+            _blas_limit = _blas().limit(limits=1, user_api="blas")
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if not _blas_users:
+                _blas_limit.restore_original_limits()

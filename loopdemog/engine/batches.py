@@ -1,0 +1,127 @@
+"""Run a cohort's batches on threads, and combine them into estimates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from math import lcm
+
+import numpy as np
+
+from loopdemog.compiled import run_in_threads, usable_cores
+from loopdemog.engine import blas, controls, kernel, years
+from loopdemog.engine.cohort import Cohort
+from loopdemog.engine.noisy import Noisy
+from loopdemog.engine.run import Run, Schedule
+from loopdemog.engine.simd import LANES
+from loopdemog.engine.strips import aligned_zeros
+from loopdemog.model.arrays import Floats, Integers
+from loopdemog.progress import progress_bar
+
+FEWEST_BATCHES = 32
+_WINDOW_BYTES = 32_000_000
+_CHUNK_BYTES = 128_000
+_MOST_STORED = 20_000_000
+_MAIN = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """log λ_S and the contractions [layer, arc]. Growth is -inf if the cohort died out."""
+
+    log_growth: Noisy
+    contractions: Noisy
+
+
+def schedule(cohort: Cohort, steps: int, burn_in: int, layers: int) -> Schedule:
+    """Split `steps` into batches that are many for the controls, and long beside their burn-in."""
+    if cohort.is_given:
+        return Schedule(LANES, lcm(len(cohort.sampler.given), cohort.period), burn_in)
+    batches = min(
+        controls.useful_batches(cohort),
+        steps // max(3 * burn_in, 200),
+        _MOST_STORED // (cohort.cover.cells * layers),
+    )
+    batches = max(1, batches // FEWEST_BATCHES) * FEWEST_BATCHES
+    # Whole periods, so that every arc of a periodic life cycle gets its turn equally often.
+    length = -(-steps // (batches * cohort.period)) * cohort.period
+    return Schedule(batches, length, burn_in)
+
+
+def simulate(
+    cohort: Cohort, plan: Schedule, run: Run, directions: Floats, layers: Integers
+) -> Outcome:
+    """Estimate log λ_S and, in layer layers[d, k], the sum of S_k ∘ directions[d, k, arc]."""
+    stride, frequencies = controls.word_frequencies(cohort)
+    totals = kernel.Totals(
+        np.zeros(plan.batches),
+        np.zeros((plan.batches, len(frequencies))),
+        np.zeros((plan.batches, len(np.unique(layers)), cohort.cover.cells)),
+    )
+    keys = years.keys(run.seed, _MAIN, plan.batches)
+    threads = run.threads or usable_cores()
+    signals = np.zeros((plan.batches, 16), dtype=np.int64)  # rows on cache lines of their own
+    cells = cohort.cover.fill(cohort.mean.rescaled(directions, cohort.to, cohort.source))
+    ends = cohort.ends(-plan.burn_in)
+
+    if blas.suits(cohort):
+        share = blas.LANES
+        advance = partial(blas.run_batches, cohort, blas.dense(cohort), ends)
+    else:
+        share = LANES * max(1, plan.batches // (LANES * 4 * threads))
+        advance = partial(kernel.run_batches, cohort.forward, cohort.backward, cohort.sampler, ends)
+
+    def work(firsts: Iterator[int]) -> None:
+        memory = None if blas.suits(cohort) else _workspace(cohort, plan)
+        for first in firsts:
+            if signals[first, kernel.STOP]:
+                return
+            mine = slice(first, first + share)
+            results = kernel.Totals(*(array[mine] for array in totals))
+            arguments = (keys[mine], plan.length, plan.burn_in, stride, cells, layers)
+            advance(*arguments, memory, results, signals[first])
+
+    with progress_bar("Simulating", plan.steps, run.progress) as report:
+        run_in_threads(
+            work,
+            range(0, plan.batches, share),
+            threads,
+            while_waiting=lambda: report(signals[:, kernel.DONE].sum()),
+            stop=lambda: signals[:, kernel.STOP].fill(1),
+        )
+    return _combined(cohort, plan, run, totals)
+
+
+def _workspace(cohort: Cohort, plan: Schedule) -> kernel.Workspace:
+    row = LANES * cohort.width
+    chunk = max(_CHUNK_BYTES // (8 * row), 64)
+    # A longer window spreads the cost of v's burn-in; a shorter one stays in the cache.
+    window = max(chunk, min(16 * plan.burn_in, _WINDOW_BYTES // (8 * row)))
+    window = min(window, max(plan.length, chunk))
+    count = len(cohort.rates)
+    return kernel.Workspace(
+        years=np.zeros((window + plan.burn_in + 1, LANES), dtype=np.uint16),
+        structures=aligned_zeros((window + 1) * row),
+        structure_scales=np.ones((window, LANES)),
+        values=aligned_zeros((chunk + 1) * row),
+        value_scales=np.ones((chunk, LANES)),
+        steps_in=np.zeros((count, chunk), dtype=np.uint32),
+        visits=np.zeros(count + 32, dtype=np.uint32)[16:-16],
+        sensitivity=aligned_zeros(LANES, count, cohort.cover.cells),
+    )
+
+
+def _combined(cohort: Cohort, plan: Schedule, run: Run, totals: kernel.Totals) -> Outcome:
+    if np.isneginf(totals.log_growth).any():
+        return Outcome(Noisy.exact(-np.inf), Noisy.exact(np.empty(0)))
+    if cohort.is_given:
+        rows = np.eye(1, plan.batches)
+    else:
+        replicates = min(plan.batches, 64)
+        rows = controls.combination(cohort, totals.words, replicates, run.variance_reduction)
+    rows = rows / plan.length
+    growth = rows @ totals.log_growth
+    _, layers, cells = totals.contractions.shape
+    sums = rows @ totals.contractions.reshape(plan.batches, layers * cells)
+    sums = sums.reshape(len(rows), layers, cells)[..., cohort.cover.slots]
+    log_growth = Noisy(np.asarray(growth[0] + np.log(cohort.mean.root)), growth[1:])
+    return Outcome(log_growth, Noisy(sums[0], sums[1:]))

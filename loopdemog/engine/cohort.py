@@ -1,0 +1,128 @@
+"""What is simulated: one cohort of one strongly connected component, in well-scaled units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+import numpy as np
+
+from loopdemog.engine import eigen, kernel, strips, years
+from loopdemog.engine.simd import LANES
+from loopdemog.model import Environment, GivenSequence, graphs
+from loopdemog.model.arrays import Floats, Integers, Mask
+
+# A start counts as forgotten when this little of it is left. It then biases a batch by far less.
+_FORGOTTEN = 1e-5
+_FORGOTTEN_EXACTLY = 1e-13
+_PROBE = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """A component's matrices, rescaled so that their mean has λ = 1 and w = (1, ..., 1).
+
+    Elasticities do not change under that rescaling. In a periodic life cycle the cohorts never
+    mix, and their sizes drift apart without limit, so only one is followed. They are all alike
+    unless the environment is periodic too; `phase` then tells them apart.
+    """
+
+    core: Integers
+    environment: Environment
+    mean: eigen.Perron
+    to: Integers
+    source: Integers
+    rates: Floats
+    period: int
+    classes: Integers
+    phase: int
+
+    @cached_property
+    def cover(self) -> strips.Cover:
+        """The strips of the matrices."""
+        return strips.cover(self.to, self.source, len(self.core))
+
+    @cached_property
+    def forward(self) -> strips.Strips:
+        """The matrices, for the kernel."""
+        return self.cover.strips(self.rates)
+
+    @cached_property
+    def backward(self) -> strips.Strips:
+        """Their transposes."""
+        return strips.cover(self.source, self.to, len(self.core)).strips(self.rates)
+
+    @cached_property
+    def sampler(self) -> years.Sampler:
+        """The environment, for the kernel."""
+        return years.sampler(self.environment)
+
+    @property
+    def width(self) -> int:
+        """The length of the kernel's vectors."""
+        return strips.padded(len(self.core))
+
+    @property
+    def cost(self) -> int:
+        """The work of one year, in strips, with an allowance for the fixed part."""
+        return len(self.forward.to) + 10
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the years come in a given order."""
+        return isinstance(self.environment, GivenSequence)
+
+    def ends(self, first_year: int) -> kernel.Ends:
+        """The vectors from which w, in `first_year`, and v start."""
+        size = len(self.core)
+        structure, value = np.zeros((2, self.period, self.width))
+        structure[self.classes, np.arange(size)] = 1
+        value[self.classes, np.arange(size)] = self.mean.occupancy
+        place = years.rhythm(self.environment)[1] + (first_year if self.is_given else 0)
+        return kernel.Ends(structure, value, (self.phase + place) % self.period)
+
+    def burn_in(self, seed: int) -> tuple[int, bool]:
+        """The years that it takes to forget the starting structure, and whether that was reached.
+
+        Two populations that start differently live through the same years until they agree.
+        """
+        longest = int(np.clip(4e6 / self.cost, 500, 100_000))
+        tolerance = _FORGOTTEN_EXACTLY if self.is_given else _FORGOTTEN
+        keys, ends = years.keys(seed, _PROBE, LANES), self.ends(0)
+        sequence = years.sequences(self.sampler, keys, 0, 64)
+        start = ends.structure[ends.first_class[sequence[0]]]
+        unlike = np.random.default_rng(0).uniform(0.1, 2, start.shape)
+        pair = np.array([start, start * unlike])
+        elapsed, signal = 0, np.zeros(2, dtype=np.int64)
+        while elapsed < longest:
+            steps = min(max(16, elapsed // 4), 512)
+            if elapsed + steps > len(sequence):
+                sequence = years.sequences(self.sampler, keys, 0, 4 * len(sequence))
+            paths, scales = np.empty((2, steps + 1, *start.shape)), np.empty((steps, LANES))
+            paths[:, 0] = pair
+            for path in paths:
+                kernel.project(
+                    self.forward, sequence, elapsed, 1, steps, path.ravel(), scales, signal
+                )
+            elapsed += steps
+            pair = paths[:, -1] / np.maximum(paths[:, -1].sum(axis=-1, keepdims=True), 1e-300)
+            if (abs(pair[0] - pair[1]) <= tolerance * pair[0] + 1e-250).all():
+                return elapsed, True
+        return longest, False
+
+
+def cohorts(matrices: Floats, environment: Environment, core: Integers, arcs: Mask) -> list[Cohort]:
+    """The cohorts of a component that may differ in growth; usually there is just one.
+
+    `matrices` are those that occur, and `arcs` marks the cells whose sensitivity is wanted.
+    """
+    block = matrices if len(core) == matrices.shape[1] else matrices[:, core[:, None], core]
+    frequencies = environment.stationary[environment.stationary > 0]
+    mean = np.tensordot(frequencies, block, axes=1)
+    solution = eigen.perron(mean)
+    to, source = np.nonzero(arcs[np.ix_(core, core)])
+    rates = solution.rescaled(block[:, to, source], to, source)
+    period, classes = graphs.cyclic_classes(mean)
+    return [
+        Cohort(core, environment, solution, to, source, rates, period, classes, phase)
+        for phase in range(gcd(period, years.rhythm(environment)[0]))
+    ]

@@ -1,0 +1,60 @@
+"""Whether some possible run of years leaves nobody alive.
+
+If one does, it happens sooner or later, and λ_S is 0, however rare the run is. A simulation
+could miss it, so the sets of occupied stages are searched directly.
+"""
+
+import heapq
+
+import numpy as np
+
+from loopdemog.model import IID, Environment, GivenSequence
+from loopdemog.model.arrays import Mask
+
+# The search is exponential at worst. It tries the emptiest sets first, and gives up after this
+# many matrix-vector products; the simulation then still notices a run that it meets.
+_MOST_TRIALS = 50_000
+
+
+def fatal_run(arcs: Mask, environment: Environment) -> list[int] | None:
+    """A run of environments that ends the population, given the arcs [environment, to, from].
+
+    Environments are numbered among those that occur. A given sequence needs no search, since
+    its simulation meets every run that it has.
+    """
+    if isinstance(environment, GivenSequence):
+        return None
+    if _has_refuge(arcs) or _has_refuge(arcs.transpose(0, 2, 1)):
+        return None
+    occurring = environment.stationary > 0
+    possible = environment.transitions[np.ix_(occurring, occurring)] > 0
+    remembers = not isinstance(environment, IID)
+
+    everyone = np.ones(arcs.shape[1], dtype=bool)
+    frontier: list[tuple[int, int, list[int], Mask]] = [(0, 0, [], everyone)]
+    seen: set[tuple[int, bytes]] = set()
+    trials = 0
+    while frontier and trials < _MOST_TRIALS:
+        _, _, run, occupied = heapq.heappop(frontier)
+        survivors = arcs[:, :, occupied].any(axis=2)
+        trials += len(arcs)
+        for year in np.flatnonzero(possible[:, run[-1]]).tolist() if run else range(len(arcs)):
+            if not survivors[year].any():
+                return [*run, year]
+            state = (year if remembers else 0, survivors[year].tobytes())
+            if state not in seen:
+                seen.add(state)
+                entry = (int(survivors[year].sum()), len(seen), [*run, year], survivors[year])
+                heapq.heappush(frontier, entry)
+    return None
+
+
+def _has_refuge(arcs: Mask) -> bool:
+    """Whether there are stages from each of which, in any year, an arc leads to one of them."""
+    refuge = np.ones(arcs.shape[1], dtype=bool)
+    while refuge.any():
+        holding = refuge & arcs[:, refuge, :].any(axis=1).all(axis=0)
+        if (holding == refuge).all():
+            return True
+        refuge = holding
+    return False

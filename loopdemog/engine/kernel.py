@@ -1,0 +1,329 @@
+"""The compiled simulation: log λ_S and the sensitivities of each environment's matrix.
+
+A batch is an independent run. The structure goes forward, w(t+1) ∝ X_t w(t), and the
+reproductive value goes backward along the same years, v(t) ∝ X_tᵀ v(t+1). Each year adds
+
+    v(t+1) w(t)ᵀ / (v(t+1) · X_t w(t))
+
+to the sensitivity S_k of its environment k (Tuljapurkar, Horvitz and Pascarella 2003).
+
+LANES batches advance together. Only a window of w is stored, so memory does not grow with the
+run: v restarts `burn_in` years beyond each window, and has forgotten its start when it gets
+there. Vectors are rescaled only when they leave a wide range, so a year rarely needs a
+division or a logarithm.
+
+A *path* is a flat array of vectors, indexed [step, lane, stage].
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from loopdemog.compiled import kernel
+from loopdemog.engine.simd import LANES, WIDTH, add, load, multiply_add, spread, store, sums, zeros
+from loopdemog.engine.strips import Strips
+from loopdemog.engine.years import Sampler, count_words, draw
+from loopdemog.model.arrays import Floats, Integers
+
+# The entries of the array through which a kernel and Python talk while it runs.
+STOP, DONE = 0, 1
+
+_SMALL, _LARGE = 1e-30, 1e30
+
+
+class Ends(NamedTuple):
+    """Where w and v start. In a periodic life cycle, one cohort moves through its classes."""
+
+    structure: Floats  # [class, stage]
+    value: Floats  # [class, stage]
+    first_class: Integers  # the cohort's class in the first year, by that year's environment
+
+
+class Workspace(NamedTuple):
+    """One thread's memory."""
+
+    years: Integers  # [window + burn-in + 1, lane]
+    structures: Floats  # a path as long as the window
+    structure_scales: Floats  # [window, lane]
+    values: Floats  # a path as long as a chunk, which fits the processor's cache
+    value_scales: Floats  # [chunk, lane]
+    steps_in: Integers  # [environment, chunk]: the steps of a chunk that had each environment
+    visits: Integers  # [environment]
+    sensitivity: Floats  # [lane, environment, cell]
+
+
+class Totals(NamedTuple):
+    """What each batch yields."""
+
+    log_growth: Floats  # [batch]
+    words: Floats  # [batch, word]
+    contractions: Floats  # [batch, layer, cell]
+
+
+@kernel
+def project(
+    strips: Strips,
+    years: Integers,
+    first: int,
+    direction: int,
+    steps: int,
+    path: Floats,
+    scales: Floats,
+    signal: Integers,
+) -> None:
+    """Extend a path from its step 0, through the years first, first + direction, ...
+
+    Step i + 1 is scales[i] times the product of that year's matrix and step i.
+    """
+    entries, to, source, columns, diagonals, rows = strips
+    blocks, cells = len(columns) - 1, entries.shape[1]
+    width = blocks * WIDTH
+    lanes = (0, width, 2 * width, 3 * width)
+    for step in range(steps):
+        if signal[STOP]:
+            return
+        t = np.uint64(first + direction * step)
+        matrix = (
+            years[t, 0] * cells,
+            years[t, 1] * cells,
+            years[t, 2] * cells,
+            years[t, 3] * cells,
+        )
+        old = step * LANES * width
+        new = old + LANES * width
+
+        everyone = zeros()
+        for block in range(blocks):
+            total = zeros()
+            for s in range(columns[block], columns[block + 1]):
+                rates = load(entries, matrix, s * WIDTH)
+                total = multiply_add(rates, spread(path, lanes, old + source[s]), total)
+            for s in range(diagonals[block], diagonals[block + 1]):
+                rates = load(entries, matrix, s * WIDTH)
+                total = multiply_add(rates, load(path, lanes, old + source[s]), total)
+            store(path, lanes, new + block * WIDTH, total)
+            everyone = add(everyone, total)
+        for row in range(len(rows) - 1):
+            total = zeros()
+            for s in range(rows[row], rows[row + 1]):
+                rates = load(entries, matrix, s * WIDTH)
+                total = multiply_add(rates, load(path, lanes, old + source[s]), total)
+            arrivals = sums(total)
+            for lane in range(LANES):
+                path[new + lane * width + to[rows[row]]] = arrivals[lane]
+            everyone = add(everyone, total)
+
+        sizes = sums(everyone)
+        for lane in range(LANES):
+            scales[step, lane] = 1.0
+        if min(sizes) < _SMALL or max(sizes) > _LARGE:
+            for lane in range(LANES):
+                if sizes[lane] > 0:
+                    scales[step, lane] = 1 / sizes[lane]
+                    _scale(path, new + lane * width, width, scales[step, lane])
+
+
+@kernel
+def _scale(path: Floats, start: int, width: int, factor: float) -> None:
+    for i in range(start, start + width):
+        path[i] *= factor
+
+
+@kernel
+def _copy(origin: Floats, start: int, target: Floats, place: int, count: int) -> None:
+    for i in range(count):
+        target[place + i] = origin[start + i]
+
+
+@kernel
+def _dot(a: Floats, a_start: int, b: Floats, b_start: int, width: int) -> float:
+    total = 0.0
+    for i in range(width):
+        total += a[a_start + i] * b[b_start + i]
+    return total
+
+
+@kernel
+def _outer_products(
+    strips: Strips, work: Workspace, year: int, lane: int, end: int, width: int
+) -> None:
+    """Add v(t+1) w(t)ᵀ to S_year for that environment's steps of the chunk that ends at `end`.
+
+    The pack holds four strips here, whose sums stay in registers throughout the chunk.
+    """
+    _, to, source, columns, diagonals, rows = strips
+    v, w, sensitivity, steps = work.values, work.structures, work.sensitivity, work.steps_in
+    stride, visits = LANES * width, work.visits[year]
+    v_start, w_start = lane * width, (end - 1) * stride + lane * width
+    start = (lane * sensitivity.shape[1] + year) * sensitivity.shape[2]
+    limits = (columns[0], diagonals[0], rows[0], rows[-1])
+    for kind in range(3):
+        last = limits[kind + 1] - 1
+        for a in range(limits[kind], last + 1, LANES):
+            # Past the last strip, repeat it: the repeats write the same sum to the same place.
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            cells = (a * WIDTH, b * WIDTH, c * WIDTH, d * WIDTH)
+            heads, tails = (
+                (to[a], to[b], to[c], to[d]),
+                (source[a], source[b], source[c], source[d]),
+            )
+            total = load(sensitivity, cells, start)
+            if kind == 0:
+                for visit in range(visits):
+                    back = steps[year, visit] * stride
+                    value = load(v, heads, v_start + back)
+                    total = multiply_add(value, spread(w, tails, w_start - back), total)
+            elif kind == 1:
+                for visit in range(visits):
+                    back = steps[year, visit] * stride
+                    value = load(v, heads, v_start + back)
+                    total = multiply_add(value, load(w, tails, w_start - back), total)
+            else:
+                for visit in range(visits):
+                    back = steps[year, visit] * stride
+                    value = spread(v, heads, v_start + back)
+                    total = multiply_add(value, load(w, tails, w_start - back), total)
+            store(sensitivity, cells, start, total)
+
+
+@kernel
+def _tally(strips: Strips, work: Workspace, end: int, steps: int, width: int) -> None:
+    """Add the chunk of `steps` years before `end` to the sensitivities.
+
+    The chunk's v starts with v·w = 1. That product changes only where a vector was rescaled,
+    so the denominators follow from the scales.
+    """
+    years, _, structure_scales, values, value_scales, steps_in, visits, _ = work
+    for lane in range(LANES):
+        for year in range(len(visits)):
+            visits[year] = 0
+        weight = 1.0
+        for step in range(steps):
+            t = np.uint64(end - 1 - step)
+            year = years[t, lane]
+            steps_in[year, visits[year]] = step
+            visits[year] += 1
+            if structure_scales[t, lane] != 1.0:
+                weight *= structure_scales[t, lane]
+            if weight != 1.0:
+                _scale(values, (step * LANES + lane) * width, width, weight)
+            if value_scales[step, lane] != 1.0:
+                weight /= value_scales[step, lane]
+        for year in range(len(visits)):
+            if visits[year]:
+                _outer_products(strips, work, year, lane, end, width)
+
+
+@kernel
+def _sweep_back(
+    forward: Strips, backward: Strips, work: Workspace, steps: int, ahead: int, signal: Integers
+) -> None:
+    """Bring v back from `ahead` years beyond a window of `steps`, and tally the window."""
+    values, chunk = work.values, len(work.value_scales)
+    width = (len(forward.columns) - 1) * WIDTH
+    end = steps + ahead
+    while end > 0 and not signal[STOP]:
+        inside = end <= steps
+        count = min(chunk, end if inside else end - steps)
+        if inside:
+            for lane in range(LANES):
+                place = (end * LANES + lane) * width
+                overlap = _dot(values, lane * width, work.structures, place, width)
+                _scale(values, lane * width, width, 1 / overlap)
+        project(
+            backward, work.years, end - 1, np.int64(-1), count, values, work.value_scales, signal
+        )
+        if inside:
+            _tally(forward, work, end, count, width)
+        _copy(values, count * LANES * width, values, np.int64(0), LANES * width)
+        end -= count
+
+
+@kernel
+def run_batches(
+    forward: Strips,
+    backward: Strips,
+    tables: Sampler,
+    ends: Ends,
+    keys: Integers,
+    length: int,
+    burn_in: int,
+    word_stride: int,
+    directions: Floats,
+    layers: Integers,
+    work: Workspace,
+    totals: Totals,
+    signal: Integers,
+) -> None:
+    """Run a batch of `length` years for each key, and add its results to `totals`.
+
+    Layer layers[d, k] of a batch's contractions receives S_k ∘ directions[d, k].
+    """
+    years, structures, scales = work.years, work.structures, work.structure_scales
+    period, width = ends.structure.shape
+    zero = np.int64(0)  # a plain 0 would compile its own copy of each function that it is passed to
+    first_class = np.zeros(LANES, dtype=np.int64)
+    for batch in range(0, len(keys), LANES):
+        lane_keys = keys[batch : batch + LANES]
+        now, drawn = -burn_in, zero
+        while now < length:
+            counted = now >= 0
+            steps = min(len(scales), length - now if counted else -now)
+            draw(tables, lane_keys, years, drawn, steps + burn_in + 1, now)
+            drawn = max(drawn, steps + burn_in + 1)
+
+            for lane in range(LANES):
+                if now == -burn_in:
+                    first_class[lane] = ends.first_class[years[0, lane]] + burn_in
+                    start = ends.structure[(first_class[lane] + now) % period]
+                    _copy(start, zero, structures, lane * width, width)
+                worth = ends.value[(first_class[lane] + now) % period]
+                size = _dot(worth, zero, structures, lane * width, width)
+                if size > 0:
+                    _scale(structures, lane * width, width, 1 / size)
+            project(forward, years, zero, np.int64(1), steps, structures, scales, signal)
+
+            if counted:
+                for lane in range(LANES):
+                    then = first_class[lane] + now + steps
+                    place = (steps * LANES + lane) * width
+                    growth = np.log(_dot(ends.value[then % period], zero, structures, place, width))
+                    for step in range(steps):
+                        if scales[step, lane] != 1.0:
+                            growth -= np.log(scales[step, lane])
+                    totals.log_growth[batch + lane] += growth
+                    _copy(
+                        ends.value[(then + burn_in) % period],
+                        zero,
+                        work.values,
+                        lane * width,
+                        width,
+                    )
+                count_words(years, steps, word_stride, totals.words[batch : batch + LANES])
+                _sweep_back(forward, backward, work, steps, burn_in, signal)
+                signal[DONE] += steps * LANES
+            if signal[STOP]:
+                return
+
+            _copy(structures, steps * LANES * width, structures, zero, LANES * width)
+            now, drawn = now + steps, drawn - steps
+            for t in range(drawn):
+                for lane in range(LANES):
+                    years[t, lane] = years[t + steps, lane]
+        _contract(work.sensitivity, directions, layers, totals.contractions[batch : batch + LANES])
+
+
+@kernel
+def _contract(sensitivity: Floats, directions: Floats, layers: Integers, out: Floats) -> None:
+    """Move the lanes' sensitivities into their contractions, and clear them."""
+    lanes, environments, cells = sensitivity.shape
+    for lane in range(lanes):
+        for year in range(environments):
+            for d in range(len(directions)):
+                layer = layers[d, year]
+                for cell in range(cells):
+                    out[lane, layer, cell] += (
+                        sensitivity[lane, year, cell] * directions[d, year, cell]
+                    )
+            for cell in range(cells):
+                sensitivity[lane, year, cell] = 0.0

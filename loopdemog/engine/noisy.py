@@ -1,0 +1,62 @@
+"""An estimate together with its sampling error, in a form that later steps can carry along."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loopdemog.model.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Noisy:
+    """A value, and deviations [replicate, ...] whose squares sum to its variance.
+
+    The deviations of different quantities from one simulation line up, so the same linear map
+    applied to the value and to each deviation gives the error of any sum or difference, with
+    all correlations. An exact value has no replicates.
+
+    >>> x = Noisy(np.array([1.0, 2.0]), np.array([[0.3, -0.3], [0.4, -0.4]]))
+    >>> x.se.tolist(), float(x.sum().se)
+    ([0.5, 0.5], 0.0)
+    """
+
+    value: Floats
+    deviations: Floats
+
+    @classmethod
+    def exact(cls, value: Any) -> "Noisy":
+        """A value without error."""
+        array = np.asarray(value, dtype=float)
+        return cls(array, np.empty((0, *array.shape)))
+
+    @property
+    def se(self) -> Floats:
+        """The standard error."""
+        return np.sqrt(np.einsum("r...,r...->...", self.deviations, self.deviations))
+
+    def map(self, linear: Callable[[Floats], Any]) -> "Noisy":
+        """Apply a linear function that works on trailing axes."""
+        return Noisy(np.asarray(linear(self.value)), np.asarray(linear(self.deviations)))
+
+    def sum(self) -> "Noisy":
+        """The sum of all entries."""
+        axes = tuple(range(-self.value.ndim, 0))
+        return self.map(lambda x: x.sum(axis=axes))
+
+    def __getitem__(self, index: Any) -> "Noisy":
+        return Noisy(np.asarray(self.value[index]), self.deviations[:, *np.index_exp[index]])
+
+    def __mul__(self, factor: Any) -> "Noisy":
+        return self.map(lambda x: x * factor)
+
+    def __add__(self, other: "Noisy") -> "Noisy":
+        if not len(self.deviations) or not len(other.deviations):
+            deviations = self.deviations if len(self.deviations) else other.deviations
+        else:
+            deviations = self.deviations + other.deviations
+        return Noisy(self.value + other.value, deviations)
+
+    def __sub__(self, other: "Noisy") -> "Noisy":
+        return self + other * -1.0

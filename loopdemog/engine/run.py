@@ -1,0 +1,61 @@
+"""How long to simulate, and with which random numbers."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from loopdemog.errors import LoopdemogError
+from loopdemog.limits import MAX_STEPS, whole_number
+
+DEFAULT_SEED = 1
+DEFAULT_PRECISION = 1e-4
+FEWEST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Independent batches of `length` counted years, with `burn_in` more at each end."""
+
+    batches: int
+    length: int
+    burn_in: int
+
+    @property
+    def steps(self) -> int:
+        """The years counted in all."""
+        return self.batches * self.length
+
+
+@dataclass(frozen=True)
+class Run:
+    """The settings of a simulation. Every study that simulates takes them as keywords.
+
+    Attributes:
+        steps: The years to simulate, rounded up to whole batches. Without it, `precision`
+            decides.
+        seed: Fixes the random numbers. The result does not depend on `threads`.
+        precision: Run until every standard error of E^S is below this; 1e-4 if neither it nor
+            `steps` is given. With both, `steps` is the most to spend.
+        variance_reduction: Weight the batches by control variates.
+        threads: How many to use; the default is one for each core.
+        progress: Show a bar on long runs; the default is to do so in a terminal or notebook.
+    """
+
+    steps: int | None = None
+    seed: int = DEFAULT_SEED
+    precision: float | None = None
+    variance_reduction: bool = True
+    threads: int | None = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {"seed": whole_number("seed", self.seed, 0, 2**64 - 1)}
+        if self.steps is not None:
+            checked["steps"] = whole_number("steps", self.steps, FEWEST_STEPS, MAX_STEPS)
+        if self.threads is not None:
+            checked["threads"] = whole_number("threads", self.threads, 1, 1024)
+        if self.precision is None:
+            checked["precision"] = DEFAULT_PRECISION if self.steps is None else None
+        elif not isinstance(self.precision, Real) or not 0 < self.precision < 1:
+            raise LoopdemogError(f"precision must be between 0 and 1, not {self.precision!r}.")
+        vars(self).update(checked)

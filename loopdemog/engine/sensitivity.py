@@ -1,0 +1,164 @@
+"""log λ_S and contractions of the sensitivities, exactly or by simulation, for any model.
+
+With S_k the sensitivity of log λ_S to environment k's matrix, every elasticity is a sum
+Σ_k S_k ∘ D_k for some *direction* D: the matrices themselves give E^S, their mean gives E^Sμ,
+and a part such as F gives that part's share.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopdemog.compiled import single_threaded_blas
+from loopdemog.engine import eigen
+from loopdemog.engine.noisy import Noisy
+from loopdemog.engine.run import Run, Schedule
+from loopdemog.errors import LoopdemogError, listing
+from loopdemog.model import Model, graphs
+from loopdemog.model.arrays import Floats, Integers, Mask
+
+ELASTICITY = "elasticity"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The engine's answer, before conservation is checked.
+
+    Attributes:
+        contractions: For each direction, and for ELASTICITY, a value for each of the arcs
+            source → to; or [environment, arc] if it was asked for by habitat.
+        core: The stages of the component that carries the elasticity.
+        steps: The value of `Run.steps` that repeats this result; None if nothing was random.
+        imbalance_allowed: The imbalance at a stage that a run of this length explains.
+    """
+
+    log_growth: Noisy
+    contractions: Mapping[str, Noisy]
+    to: Integers
+    source: Integers
+    core: Integers
+    steps: int | None
+    schedule: Schedule | None
+    imbalance_allowed: float
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The directions to contract with, each [environment, to, from]; the first is E^S's."""
+
+    names: tuple[str, ...]
+    directions: tuple[Floats, ...]
+    by_habitat: Collection[str]
+    occurring: Mask
+
+    @property
+    def arcs(self) -> Mask:
+        """The cells in which any direction is not zero."""
+        return np.any(
+            [d.any(axis=0, where=self.occurring[:, None, None]) for d in self.directions], 0
+        )
+
+    def on(self, to: Integers, source: Integers) -> Floats:
+        """The directions as [direction, environment that occurs, arc]."""
+        return np.array([d[:, to, source][self.occurring] for d in self.directions])
+
+    @property
+    def layers(self) -> Integers:
+        """The layer of the results into which each direction and environment is summed."""
+        count, rows, used = int(self.occurring.sum()), [], 0
+        for name in self.names:
+            rows.append(used + np.arange(count) * (name in self.by_habitat))
+            used = rows[-1][-1] + 1
+        return np.array(rows, dtype=np.uint32)
+
+    def named(self, results: Noisy) -> dict[str, Noisy]:
+        """The layers [layer, arc] of the results, by direction."""
+
+        def over_all_environments(layers: Floats) -> Floats:
+            full = np.zeros((*layers.shape[:-2], len(self.occurring), layers.shape[-1]))
+            full[..., self.occurring, :] = layers
+            return full
+
+        return {
+            name: results[rows].map(over_all_environments)
+            if name in self.by_habitat
+            else results[int(rows[0])]
+            for name, rows in zip(self.names, self.layers, strict=True)
+        }
+
+
+def estimate(
+    model: Model,
+    run: Run,
+    directions: Mapping[str, Floats] | None = None,
+    by_habitat: Collection[str] = (),
+    schedule: Schedule | None = None,
+) -> Estimates:
+    """Contract the sensitivities with the matrices, and with each of `directions`.
+
+    Models that are run with one seed and one `schedule` share their years and their batches.
+    """
+    wanted = {ELASTICITY: model.matrices, **(directions or {})}
+    request = Request(
+        tuple(wanted),
+        tuple(np.broadcast_to(d, model.matrices.shape) for d in wanted.values()),
+        by_habitat,
+        model.environment.stationary > 0,
+    )
+    if model.is_constant:
+        result = _exact(model, request)
+    else:
+        from loopdemog.engine.simulation import simulated
+
+        with single_threaded_blas():
+            result = simulated(model, request, run, schedule)
+    if len(result.core) < len(model.stages):
+        outside = [name for i, name in enumerate(model.stages) if i not in result.core]
+        note = (
+            f"The life cycle is reducible. {'Stages' if len(outside) > 1 else 'Stage'} "
+            f"{listing(outside, most=20)}, outside the component that grows fastest, "
+            f"{'have' if len(outside) > 1 else 'has'} no elasticity."
+        )
+        result = replace(result, notes=(note, *result.notes))
+    return result
+
+
+def _exact(model: Model, request: Request) -> Estimates:
+    core, solution = eigen.dominant(model.mean, model.stages)
+    to, source = np.nonzero(request.arcs[np.ix_(core, core)])
+    frequencies = model.environment.stationary[request.occurring]
+    terms = solution.rescaled(request.on(core[to], core[source]), to, source)
+    terms *= solution.occupancy[to] * frequencies[:, None]
+    layers = np.zeros((request.layers.max() + 1, len(to)))
+    np.add.at(layers, request.layers, terms)
+    return Estimates(
+        log_growth=Noisy.exact(np.log(solution.root)),
+        contractions=request.named(Noisy.exact(layers)),
+        to=core[to],
+        source=core[source],
+        core=core,
+        steps=None,
+        schedule=None,
+        imbalance_allowed=1e-10,
+        notes=(),
+    )
+
+
+def check_perturbable(model: Model, core: Integers, direction: Floats) -> None:
+    """Refuse a direction that would change which loops there are in a way with no derivative here.
+
+    A new arc inside the component is fine, unless it would mix the cohorts of a periodic life
+    cycle. One that touches other stages could join them to the component.
+    """
+    new = direction.any(axis=0) & (model.mean == 0)
+    period, classes = graphs.cyclic_classes(model.mean[np.ix_(core, core)])
+    in_step = (classes[:, None] - classes - 1) % period == 0
+    new[np.ix_(core, core)] &= ~in_step & (not model.is_constant)
+    if new.any():
+        to, source = np.argwhere(new)[0]
+        raise LoopdemogError(
+            f"it adds the arc '{model.stages[source]}' → '{model.stages[to]}', which would change "
+            "the life cycle's components or period. Put that arc in the model with a small rate."
+        )

@@ -1,0 +1,145 @@
+"""Vector arithmetic for the simulation kernel.
+
+A *pack* is LANES vectors of WIDTH numbers. The lanes are independent chains of arithmetic,
+which keep the processor busy while each waits for its last result. LLVM maps the vectors onto
+whatever the machine has (AVX-512, AVX2, NEON or none). Each function here compiles to a few
+instructions, and none checks bounds: `offsets` holds a position for each lane in a flat array,
+and `shift` is added to all of them.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 4
+WIDTH = 8
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_PACK = ir.ArrayType(_VECTOR, LANES)
+
+
+class PackType(types.Type):
+    """numba's name for a pack."""
+
+    def __init__(self) -> None:
+        super().__init__(name="loopdemog_pack")
+
+
+@register_model(PackType)
+class _PackModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _PACK)
+
+
+pack = PackType()
+
+
+def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> Iterator[Any]:
+    array, offsets, shift = arguments[:3]
+    array_type, offsets_type, shift_type = signature.args[:3]
+    data = context.make_array(array_type)(context, builder, array).data
+    shift = context.cast(builder, shift, shift_type, types.intp)
+    for offset in cgutils.unpack_tuple(builder, offsets, LANES):
+        offset = context.cast(builder, offset, offsets_type.dtype, types.intp)
+        yield builder.gep(builder.gep(data, [offset]), [shift])
+
+
+def _lanes(builder: Any, value: Any) -> list[Any]:
+    return [builder.extract_value(value, lane) for lane in range(LANES)]
+
+
+def _shuffled(builder: Any, vector: Any, picks: Any) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(picks)), list(picks))
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+@intrinsic
+def zeros(typer: Any) -> Any:
+    """A pack of zeros."""
+    return pack(), lambda context, builder, signature, arguments: ir.Constant(_PACK, None)
+
+
+@intrinsic
+def load(typer: Any, array: Any, offsets: Any, shift: Any) -> Any:
+    """For each lane, the WIDTH numbers from its position on."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = [
+            builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+            for address in _addresses(context, builder, signature, arguments)
+        ]
+        return cgutils.pack_array(builder, vectors)
+
+    return pack(array, offsets, shift), emit
+
+
+@intrinsic
+def spread(typer: Any, array: Any, offsets: Any, shift: Any) -> Any:
+    """For each lane, the number at its position, WIDTH times."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = []
+        for address in _addresses(context, builder, signature, arguments):
+            first = builder.insert_element(_VECTOR(None), builder.load(address), ir.IntType(32)(0))
+            vectors.append(_shuffled(builder, first, [0] * WIDTH))
+        return cgutils.pack_array(builder, vectors)
+
+    return pack(array, offsets, shift), emit
+
+
+@intrinsic
+def store(typer: Any, array: Any, offsets: Any, shift: Any, value: Any) -> Any:
+    """Write each lane's vector at its position."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        addresses = _addresses(context, builder, signature, arguments)
+        for address, vector in zip(addresses, _lanes(builder, arguments[3]), strict=True):
+            builder.store(vector, builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, offsets, shift, value), emit
+
+
+@intrinsic
+def add(typer: Any, a: Any, b: Any) -> Any:
+    """a + b."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = zip(*(_lanes(builder, argument) for argument in arguments), strict=True)
+        return cgutils.pack_array(builder, [builder.fadd(x, y) for x, y in lanes])
+
+    return pack(a, b), emit
+
+
+@intrinsic
+def multiply_add(typer: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, in one instruction where the machine has one."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        fused = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 3), f"llvm.fmuladd.v{WIDTH}f64"
+        )
+        lanes = zip(*(_lanes(builder, argument) for argument in arguments), strict=True)
+        return cgutils.pack_array(builder, [builder.call(fused, terms) for terms in lanes])
+
+    return pack(a, b, c), emit
+
+
+@intrinsic
+def sums(typer: Any, value: Any) -> Any:
+    """The sum of each lane's vector, as a tuple."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        totals = []
+        for vector in _lanes(builder, arguments[0]):
+            while (half := vector.type.count // 2) >= 1:
+                low = _shuffled(builder, vector, range(half))
+                vector = builder.fadd(low, _shuffled(builder, vector, range(half, 2 * half)))
+            totals.append(builder.extract_element(vector, ir.IntType(32)(0)))
+        return context.make_tuple(builder, signature.return_type, totals)
+
+    return types.UniTuple(types.float64, LANES)(value), emit

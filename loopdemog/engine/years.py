@@ -1,0 +1,102 @@
+"""Sequences of environments.
+
+Each batch has a key, and its random number for year t is a hash of the key and t (SplitMix64).
+So a batch's years do not depend on which thread runs it, and models that share a seed share
+their random numbers year by year, whatever burn-in each needs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from loopdemog.compiled import kernel
+from loopdemog.model import IID, Environment, GivenSequence, graphs
+from loopdemog.model.arrays import Floats, Integers
+
+_GUIDE_BITS = 10
+
+
+class Sampler(NamedTuple):
+    """An environment as the kernels read it. Row 0 is the stationary distribution."""
+
+    thresholds: Integers  # [row, next]: cumulative probabilities, out of 2⁶³
+    guide: Integers  # [row, leading bits of a draw]: where to start searching the thresholds
+    row: Integers  # the row that follows each environment
+    given: Integers  # a given sequence, or nothing
+
+
+def sampler(environment: Environment) -> Sampler:
+    """The tables for drawing from an environment, numbered among those that occur."""
+    occurring = environment.stationary > 0
+    chances: Floats = environment.stationary[None, occurring]
+    row, given = np.zeros(occurring.sum()), np.empty(0)
+    if isinstance(environment, GivenSequence):
+        given = (np.cumsum(occurring) - 1)[np.array(environment.years)]
+    elif not isinstance(environment, IID):
+        chances = np.vstack([chances, environment.transitions[np.ix_(occurring, occurring)].T])
+        row = np.arange(1, len(chances))
+    totals = chances.cumsum(axis=1)
+    thresholds = (totals / totals[:, -1:] * 2.0**63).astype(np.uint64)
+    edges = np.arange(2**_GUIDE_BITS, dtype=np.uint64) << np.uint64(63 - _GUIDE_BITS)
+    guide = np.array([np.searchsorted(line, edges, side="right") for line in thresholds])
+    return Sampler(
+        thresholds, guide.astype(np.uint16), row.astype(np.uint16), given.astype(np.uint16)
+    )
+
+
+def rhythm(environment: Environment) -> tuple[int, Integers]:
+    """The period of the environment, and the place in it of each environment that occurs."""
+    occurring = environment.stationary > 0
+    if isinstance(environment, GivenSequence):
+        return len(environment.years), np.zeros(occurring.sum(), dtype=int)
+    if isinstance(environment, IID):
+        return 1, np.zeros(occurring.sum(), dtype=int)
+    return graphs.cyclic_classes(environment.transitions[np.ix_(occurring, occurring)])
+
+
+def keys(seed: int, purpose: int, count: int) -> Integers:
+    """Independent keys. More of them start with the same ones."""
+    return np.random.SeedSequence([seed, purpose]).generate_state(count, np.uint64)
+
+
+@kernel
+def draw(
+    tables: Sampler, lane_keys: Integers, years: Integers, first: int, last: int, origin: int
+) -> None:
+    """Fill years[first:last, lane], where row 0 is the year `origin`.
+
+    Row 0 comes from the stationary distribution, and any other follows the row before it.
+    """
+    thresholds, guide, next_row, given = tables
+    for t in range(first, last):
+        if len(given):
+            for lane in range(len(lane_keys)):
+                years[t, lane] = given[(origin + t) % len(given)]
+            continue
+        counter = np.uint64(origin + t) * np.uint64(0x9E3779B97F4A7C15)
+        for lane in range(len(lane_keys)):
+            bits = lane_keys[lane] + counter
+            bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            bits = (bits ^ (bits >> np.uint64(31))) >> np.uint64(1)
+            row = next_row[years[t - 1, lane]] if t else np.uint16(0)
+            year = np.uint64(guide[row, bits >> np.uint64(63 - _GUIDE_BITS)])
+            while bits >= thresholds[row, year]:
+                year += np.uint64(1)
+            years[t, lane] = year
+
+
+@kernel
+def count_words(years: Integers, steps: int, stride: int, counts: Floats) -> None:
+    """Add to counts[lane, a × stride + b] each time b follows a. A stride of 0 counts years."""
+    for t in range(steps):
+        for lane in range(len(counts)):
+            word = np.uint64(years[t, lane] * stride + years[t + 1, lane])
+            counts[lane, word] += 1
+
+
+def sequences(tables: Sampler, lane_keys: Integers, first: int, last: int) -> Integers:
+    """The years from `first` up to `last`, as [year, lane]."""
+    years = np.empty((last - first, len(lane_keys)), dtype=np.uint16)
+    draw(tables, lane_keys, years, 0, last - first, first)
+    return years
