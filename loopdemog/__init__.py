@@ -1,7 +1,9 @@
-"""Demographic loop analysis in constant and stochastic environments."""
+"""Demographic loop analysis in constant and stochastic environments.
 
-from loopdemog.errors import LoopdemogError
-from loopdemog.model import IID, GivenSequence, Markov, Model
-from loopdemog.version import __version__
+The public interface is listed in __init__.pyi. Each name is imported when it is first used, so
+that a small task does not wait for numba, pandas or sympy.
+"""
 
-__all__ = ["IID", "GivenSequence", "LoopdemogError", "Markov", "Model", "__version__"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

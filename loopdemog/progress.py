@@ -19,9 +19,9 @@ def _someone_is_watching() -> bool:
 
 @contextmanager
 def progress_bar(
-    title: str, total: float, show: bool | None = None
+    title: str, total: float | None, show: bool | None = None
 ) -> Iterator[Callable[..., None]]:
-    """Yield a function to call with the amount done so far, out of `total`.
+    """Yield a function to call with the amount done so far, out of `total` if known.
 
     With `show=None` the bar appears only in a terminal or a notebook.
     """
@@ -48,7 +48,7 @@ def progress_bar(
             bar.stop()
 
 
-def _start_bar(title: str, total: float) -> Any:
+def _start_bar(title: str, total: float | None) -> Any:
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress

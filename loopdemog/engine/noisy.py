@@ -31,6 +31,10 @@ class Noisy:
         array = np.asarray(value, dtype=float)
         return cls(array, np.empty((0, *array.shape)))
 
+    def without_errors(self) -> "Noisy":
+        """The value alone."""
+        return Noisy.exact(self.value)
+
     @property
     def se(self) -> Floats:
         """The standard error."""

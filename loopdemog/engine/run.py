@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, TypedDict
 
 from loopdemog.errors import LoopdemogError
 from loopdemog.limits import MAX_STEPS, whole_number
@@ -59,3 +59,14 @@ class Run:
         elif not isinstance(self.precision, Real) or not 0 < self.precision < 1:
             raise LoopdemogError(f"precision must be between 0 and 1, not {self.precision!r}.")
         vars(self).update(checked)
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords that make a `Run`."""
+
+    steps: int | None
+    seed: int
+    precision: float | None
+    variance_reduction: bool
+    threads: int | None
+    progress: bool | None

@@ -33,7 +33,10 @@ def simulated(model: Model, request: Request, run: Run, plan: Schedule | None) -
     most = run.steps or max(_round_up(_MOST_WORK / cohort.cost), 100_000)
     steps = most if target is None else min(most, _first_steps(cohort, burn_in))
     while True:
-        used = plan or batches.schedule(cohort, steps, burn_in, int(layers.max()) + 1)
+        if plan and not cohort.is_given:
+            used = replace(plan, burn_in=burn_in)
+        else:
+            used = batches.schedule(cohort, steps, burn_in, int(layers.max()) + 1)
         outcome = batches.simulate(cohort, used, run, directions, layers)
         _check_finite(outcome)
         worst = float(outcome.contractions[0].se.max())

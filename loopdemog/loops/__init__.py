@@ -1,0 +1,1 @@
+"""Splitting a conserved flow of elasticity among the loops of a life cycle."""

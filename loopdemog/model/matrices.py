@@ -144,21 +144,21 @@ def as_stack(matrices: Any) -> Stack:
     check_model_size(1, len(items))
 
     labels = environments or numbered(len(items))
-    aligned: list[Floats] = []
+    squares: list[Floats] = []
     stages: Names | None = None
     for label, item in zip(labels, items, strict=True):
         with located(f"matrix '{label}'" if len(items) > 1 else None):
             values, names = as_square(item)
             check_model_size(len(values), len(items))
-            if aligned and len(values) != len(aligned[0]):
+            if squares and len(values) != len(squares[0]):
                 raise LoopdemogError(
-                    f"it has {len(values)} stages, but '{labels[0]}' has {len(aligned[0])}. "
+                    f"it has {len(values)} stages, but '{labels[0]}' has {len(squares[0])}. "
                     "Every matrix of a model needs the same stages.",
                     "stages differ",
                 )
             stages = stages or names
-            aligned.append(reordered(values, names, stages) if names and stages else values)
-    return Stack(np.array(aligned), stages, environments)
+            squares.append(reordered(values, names, stages) if names and stages else values)
+    return Stack(np.array(squares), stages, environments)
 
 
 def _each_matrix(matrices: Any) -> list[Any]:
@@ -195,24 +195,42 @@ def reordered(values: Floats, names: Names, wanted: Names) -> Floats:
     return values[..., order, :][..., order]
 
 
+def aligned(stack: Stack, layout: Stack) -> Floats:
+    """The matrices of `stack`, in the order that `layout` has for stages and environments."""
+    values = stack.values
+    if values.shape != layout.values.shape:
+        ours, theirs = (" × ".join(map(str, each.values.shape)) for each in (stack, layout))
+        raise LoopdemogError(f"its matrices are {ours}, but the model's are {theirs}.")
+    if stack.environments and layout.environments:
+        if set(stack.environments) != set(layout.environments):
+            raise LoopdemogError(
+                f"its matrices are named {listing(stack.environments)}, "
+                f"but the model's are {listing(layout.environments)}."
+            )
+        values = values[[stack.environments.index(name) for name in layout.environments]]
+    if stack.stages and layout.stages:
+        values = reordered(values, stack.stages, layout.stages)
+    return values
+
+
 def check_rates(values: Floats, stages: Names, environments: Names, what: str = "rate") -> None:
     """Refuse the first cell of a stack that is missing, infinite or negative."""
     faulty = ~(np.isfinite(values) & (values >= 0))
     if not faulty.any():
         return
     k, row, column = np.argwhere(faulty)[0]
-    value = values[k, row, column]
-    if np.isnan(value):
-        fault, cause, remedy = "is missing", "missing value", "Enter it, or 0 if there is none."
-    elif np.isinf(value):
-        fault, cause, remedy = "is infinite", f"infinite {what}", "Enter a finite number."
-    else:
-        fault, cause = f"is negative ({value:g})", f"negative {what}"
-        remedy = "Enter 0 or more."
     matrix = f"matrix '{environments[k]}', " if len(values) > 1 else ""
-    others = f" {faulty.sum()} cells are faulty in all." if faulty.sum() > 1 else ""
-    raise LoopdemogError(
-        f"{matrix}row {row + 1}, column {column + 1}: the {what} from '{stages[column]}' to "
-        f"'{stages[row]}' {fault}. {remedy}{others}",
-        cause,
-    )
+    others = f" (the first of {faulty.sum()} faulty cells)" if faulty.sum() > 1 else ""
+    with located(f"{matrix}row {row + 1}, column {column + 1}{others}"):
+        raise rate_fault(values[k, row, column], stages[column], stages[row], what)
+
+
+def rate_fault(value: float, source: str, to: str, what: str = "rate") -> LoopdemogError:
+    """The refusal of a rate that is missing, infinite or negative."""
+    if np.isnan(value):
+        fault, cause = "is missing. Enter it, or 0 if there is none", "missing value"
+    elif np.isinf(value):
+        fault, cause = "is infinite. Enter a finite number", f"infinite {what}"
+    else:
+        fault, cause = f"is negative ({value:g}). Enter 0 or more", f"negative {what}"
+    return LoopdemogError(f"the {what} from '{source}' to '{to}' {fault}.", cause)

@@ -15,6 +15,7 @@ from loopdemog.model.environment import IID, Environment
 from loopdemog.model.matrices import (
     Names,
     Stack,
+    aligned,
     as_names,
     as_stack,
     check_rates,
@@ -226,23 +227,18 @@ def _environment_names(stack: Stack, environment: Environment | None) -> Names:
 
 
 def _part(kind: str, part: Any, layout: Stack) -> Floats:
-    """One part, in the order of the whole matrices' stages and environments."""
     with located(kind):
-        stack = as_stack(part)
-        if stack.values.shape != layout.values.shape:
-            ours, theirs = (" × ".join(map(str, s.values.shape)) for s in (stack, layout))
-            raise LoopdemogError(f"its matrices are {ours}, but the model's are {theirs}.")
-        values = stack.values
-        if stack.environments and layout.environments:
-            if set(stack.environments) != set(layout.environments):
-                raise LoopdemogError(
-                    f"its matrices are named {listing(stack.environments)}, "
-                    f"but the model's are {listing(layout.environments)}."
-                )
-            values = values[[stack.environments.index(name) for name in layout.environments]]
-        if stack.stages and layout.stages:
-            values = reordered(values, stack.stages, layout.stages)
-    return values
+        return aligned(as_stack(part), layout)
+
+
+def like_matrices(model: Model, values: Any) -> Floats:
+    """Finite numbers of any sign for each of a model's matrices; one matrix stands for all."""
+    stack = as_stack(values)
+    if len(stack.values) == 1:
+        stack = Stack(stack.values.repeat(len(model.matrices), axis=0), stack.stages, None)
+    result = aligned(stack, Stack(model.matrices, model.stages, model.environments))
+    check_rates(abs(result), model.stages, model.environments)
+    return result
 
 
 def _fault_in_parts(parts: Mapping[str, Floats], whole: Floats, stages: Names) -> str | None:

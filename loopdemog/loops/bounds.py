@@ -1,0 +1,86 @@
+"""What holds in every valid decomposition: linear programs over {c ≥ 0 : B c = e}."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.flow import Flow
+from loopdemog.loops.linear import minimise
+from loopdemog.model.arrays import Floats
+
+_NOTHING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Decompositions:
+    """All the ways to split `amounts` among the columns of `incidence`, which is [arc, loop].
+
+    The columns must be all the loops that there are: bounds over fewer would be too tight.
+    """
+
+    incidence: Any
+    amounts: Floats
+
+    @classmethod
+    def of(cls, flow: Flow, circuits: Circuits) -> "Decompositions":
+        """The decompositions of a flow among its circuits."""
+        return cls(circuits.incidence(flow), flow.amount.value)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """The number of arcs in each loop."""
+        return self.incidence.sum(axis=0)
+
+    def _cheapest(self, costs: Floats) -> Floats:
+        """The loop elasticities of a decomposition that minimises costs · elasticities."""
+        return self.lengths * minimise(costs * self.lengths, self.incidence, self.amounts)
+
+    def range_of(self, members: Floats) -> tuple[float, float]:
+        """The least and greatest summed elasticity of the loops marked 1."""
+        return float(members @ self._cheapest(members)), float(members @ self._cheapest(-members))
+
+    @cached_property
+    def greatest(self) -> Floats:
+        """Each loop's greatest elasticity.
+
+        A loop can take all of its smallest arc, since what remains is again a conserved flow.
+        """
+        on_arcs = self.amounts[self.incidence.indices]
+        return self.lengths * np.minimum.reduceat(on_arcs, self.incidence.indptr[:-1])
+
+    @cached_property
+    def least(self) -> Floats:
+        """Each loop's least elasticity.
+
+        Few programs are needed: a solution uses few loops, and shows that all others can be 0.
+        """
+        count = len(self.lengths)
+        owns_an_arc = self.incidence.T @ (self.incidence.sum(axis=1) == 1) > 0
+        least = np.where(owns_an_arc, self.greatest, 0)
+        doubtful = ~owns_an_arc
+        while doubtful.any():
+            before = doubtful.sum()
+            doubtful &= self._cheapest(doubtful.astype(float)) > _NOTHING
+            if doubtful.sum() == before:
+                break
+        while doubtful.any():
+            k = int(np.argmax(doubtful))
+            solution = self._cheapest(np.eye(1, count, k)[0])
+            doubtful &= solution > _NOTHING
+            least[k], doubtful[k] = solution[k], False
+        return np.minimum(least, self.greatest)
+
+    def always_top(self, top: int) -> bool:
+        """Whether no decomposition gives any loop more elasticity than the loop `top`."""
+        for rival in np.argsort(-self.greatest):
+            if self.greatest[rival] <= self.least[top]:
+                break
+            if rival != top:
+                lead = np.zeros(len(self.lengths))
+                lead[top], lead[rival] = 1, -1
+                if lead @ self._cheapest(lead) < -1e-10:
+                    return False
+        return True

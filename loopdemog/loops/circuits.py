@@ -1,0 +1,110 @@
+"""Elementary circuits: closed paths that visit no stage twice.
+
+A circuit is a tuple of stage numbers in the order lived, starting at its lowest.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from loopdemog.loops.flow import Flow
+from loopdemog.model import graphs
+from loopdemog.model.arrays import Floats, Integers, Mask
+
+Circuit: TypeAlias = tuple[int, ...]
+
+
+def canonical(stages: Sequence[int]) -> Circuit:
+    """The same circuit, starting at its lowest stage.
+
+    >>> canonical([2, 0, 1])
+    (0, 1, 2)
+    """
+    first = stages.index(min(stages))
+    return (*stages[first:], *stages[:first])
+
+
+def in_order(circuits: Iterable[Sequence[int]]) -> list[Circuit]:
+    """The canonical order: shortest first, then by stages."""
+    return sorted(map(canonical, circuits), key=lambda circuit: (len(circuit), circuit))
+
+
+def all_circuits(matrix: Floats | Mask, most: int) -> list[Circuit] | None:
+    """Every circuit of a graph in canonical order, or None if there are more than `most`.
+
+    networkx uses Johnson's algorithm, which takes O(stages + arcs) for each circuit.
+
+    >>> all_circuits(np.array([[0, 1], [1, 1]]), most=10)
+    [(1,), (0, 1)]
+    """
+    import networkx as nx
+
+    # A component has at least as many circuits as independent ones.
+    cores = graphs.components(matrix)
+    if sum(np.count_nonzero(matrix[np.ix_(c, c)]) - len(c) + 1 for c in cores) > most:
+        return None
+    found = list(islice(nx.simple_cycles(graphs.digraph(matrix)), most + 1))
+    return in_order(found) if len(found) <= most else None
+
+
+@dataclass(frozen=True, eq=False)
+class Circuits:
+    """A list of circuits, with their arcs laid end to end for arithmetic."""
+
+    members: tuple[Circuit, ...]
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    @cached_property
+    def lengths(self) -> Integers:
+        """The number of arcs in each circuit."""
+        return np.fromiter(map(len, self.members), dtype=int, count=len(self))
+
+    @cached_property
+    def starts(self) -> Integers:
+        """Where each circuit's arcs begin."""
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def owner(self) -> Integers:
+        """The circuit that each arc belongs to."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    @cached_property
+    def source(self) -> Integers:
+        """The stage that each arc leaves."""
+        return np.fromiter(chain.from_iterable(self.members), dtype=int)
+
+    @cached_property
+    def to(self) -> Integers:
+        """The stage that each arc enters."""
+        to = np.roll(self.source, -1)
+        to[self.starts + self.lengths - 1] = self.source[self.starts]
+        return to
+
+    def subset(self, chosen: Mask | Integers) -> "Circuits":
+        """Some of the circuits."""
+        if chosen.dtype == bool and chosen.all():
+            return self
+        return Circuits(tuple(self.members[k] for k in np.arange(len(self))[chosen]))
+
+    def around(self, operation: np.ufunc, matrix: Any) -> Any:
+        """Combine the entries of `matrix` around each circuit, as with np.add or np.minimum."""
+        return operation.reduceat(matrix[self.to, self.source], self.starts)
+
+    def total_on_arcs(self, values: Floats, size: int) -> Floats:
+        """B c: the matrix in which each arc has the sum of its circuits' values."""
+        cells = np.bincount(self.to * size + self.source, values[self.owner], size * size)
+        return cells.reshape(size, size)
+
+    def incidence(self, flow: Flow) -> Any:
+        """B, as a sparse array [arc, circuit]. The circuits must lie in the flow."""
+        from scipy.sparse import csc_array
+
+        places = (flow.arc_number[self.to, self.source], self.owner)
+        return csc_array((np.ones(len(self.owner)), places), shape=(len(flow.to), len(self)))

@@ -1,0 +1,138 @@
+"""The two properties that make loop analysis possible (Claessen 2005), and restoring them.
+
+1. At each stage, the elasticities of the arcs in and of the arcs out have the same sum.
+2. All the elasticities sum to 1.
+
+A finite simulation, or a rounded table, misses them slightly. The miss is measured first, and
+refused if it is more than the run or the rounding explains. Only then is it removed, by a
+diagonal similarity E[i, j] d[i] / d[j], which leaves zeros zero and keeps the product around
+each loop.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from loopdemog.engine.noisy import Noisy
+from loopdemog.errors import LoopdemogError
+from loopdemog.loops.flow import Flow, as_matrix
+from loopdemog.model import graphs
+from loopdemog.model.arrays import Floats, Integers
+
+_MOST_ROUNDING = 0.05
+
+
+@dataclass(frozen=True)
+class Conservation:
+    """How well the raw elasticities were conserved.
+
+    Attributes:
+        max_imbalance: The largest difference between a stage's inflow and outflow.
+        imbalance_allowed: The most that the run's length, or a table's rounding, explains.
+        total: The sum of the raw elasticities.
+    """
+
+    max_imbalance: float
+    imbalance_allowed: float
+    total: float
+
+
+def check(
+    table: Floats, stages: tuple[str, ...], imbalance: float, shortfall: float, remedy: str
+) -> Conservation:
+    """Measure both properties, and refuse a miss above `imbalance` or `shortfall`."""
+    inflow, outflow, total = table.sum(axis=1), table.sum(axis=0), float(table.sum())
+    worst = int(np.argmax(abs(inflow - outflow)))
+    miss = float(abs(inflow - outflow)[worst])
+    if not abs(total - 1) <= shortfall:
+        fault = f"they sum to {total:.6g}, not to 1 within {shortfall:.2g}"
+    elif not miss <= imbalance:
+        fault = (
+            f"{inflow[worst]:.6g} enters the stage '{stages[worst]}' and {outflow[worst]:.6g} "
+            f"leaves it, a difference of more than the {imbalance:.2g} allowed"
+        )
+    else:
+        return Conservation(miss, imbalance, total)
+    raise LoopdemogError(f"the elasticities are not conserved: {fault}. {remedy}", "not conserved")
+
+
+def rounding_allowance(table: Floats) -> tuple[float, float]:
+    """The imbalance at a stage, and the miss of the total, that a table's rounding explains.
+
+    The table may be rounded to a number of decimals or of significant figures.
+    """
+    printed = [Decimal(f"{x:.12g}").normalize().as_tuple() for x in np.unique(table[table > 0])]
+    decimals = max([2, *(-int(number.exponent) for number in printed)])
+    figures = max([2, *(len(number.digits) for number in printed)])
+    magnitude = np.floor(np.log10(np.maximum(table, 1e-300)))
+    error = 0.5 * np.maximum(10.0**-decimals, 10.0 ** (magnitude - figures + 1))
+    at_stage = error.sum(axis=0) + error.sum(axis=1) - 2 * error.diagonal()
+    imbalance, shortfall = np.minimum([at_stage.max(), error.sum()], _MOST_ROUNDING) + 1e-9
+    return float(imbalance), float(shortfall)
+
+
+def balance(
+    stages: tuple[str, ...], to: Integers, source: Integers, raw: Noisy
+) -> tuple[Flow, Floats]:
+    """The conserved flow nearest to `raw`, and the factor that it applies to each arc.
+
+    An arc that lies on no loop cannot carry a conserved flow, and gets the factor 0.
+    """
+    size = len(stages)
+    component = np.full(size, -1)
+    for number, core in enumerate(graphs.components(as_matrix(raw.value, to, source, size))):
+        component[core] = number
+    on_loop = (component[to] == component[source]) & (component[to] >= 0)
+    kept = on_loop & (raw.value > 0)
+    if not kept.any():
+        raise LoopdemogError("no elasticity lies on a loop, so there is none to split.", "no loop")
+
+    logs = _log_similarity(as_matrix(raw.value * kept, to, source, size))
+    factors = np.exp(logs[to] - logs[source]) * (on_loop | (raw.value == 0))
+    factors /= raw.value @ factors
+    amount = (raw * factors)[kept]
+    to, source = to[kept], source[kept]
+    deviations = _balanced_deviations(amount, to, source, size)
+    return Flow(stages, to, source, Noisy(amount.value, deviations)), factors
+
+
+def _log_similarity(table: Floats) -> Floats:
+    """log d. It minimises Σ E[i, j] d[i] / d[j], whose gradient is the imbalance."""
+    logs = np.zeros(len(table))
+    moving = table - np.diag(table.diagonal())
+    for _ in range(500):
+        inflow, outflow = moving.sum(axis=1), moving.sum(axis=0)
+        if (abs(inflow - outflow) <= 1e-13 * inflow).all():
+            break
+        step = _solve_laplacian(moving, outflow - inflow)
+        reach = abs(step[:, None] - step)[moving > 0].max()
+        step /= max(1.0, reach)
+        to, source = np.nonzero(moving)
+        moving[to, source] *= np.exp(step[to] - step[source])
+        logs += step
+        if reach < 1e-13:
+            break
+    return logs
+
+
+def _solve_laplacian(table: Floats, excess: Floats) -> Floats:
+    """The changes in log d [..., stage] that add `excess` to inflow − outflow, to first order."""
+    links = table + table.T
+    np.fill_diagonal(links, 0)
+    degree = links.sum(axis=1)
+    degree[degree == 0] = 1
+    # Only differences matter, so the system is singular; a slight ridge picks one solution.
+    system = (1 + 1e-12) * np.eye(len(table)) - links / degree[:, None]
+    return np.linalg.solve(system, (excess / degree).T).T
+
+
+def _balanced_deviations(amount: Noisy, to: Integers, source: Integers, size: int) -> Floats:
+    """The deviations after the same balancing, to first order."""
+    if not len(amount.deviations):
+        return amount.deviations
+    moving = amount.deviations * (to != source)
+    excess = [np.bincount(source, row, size) - np.bincount(to, row, size) for row in moving]
+    logs = _solve_laplacian(as_matrix(amount.value, to, source, size), np.array(excess))
+    deviations = amount.deviations + amount.value * (logs[:, to] - logs[:, source])
+    return deviations - amount.value * deviations.sum(axis=1, keepdims=True)

@@ -1,0 +1,62 @@
+"""Elasticities as a flow on the arcs of a life cycle."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from loopdemog.engine.noisy import Noisy
+from loopdemog.model import graphs
+from loopdemog.model.arrays import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A positive amount on each arc source → to, with as much entering each stage as leaves it."""
+
+    stages: tuple[str, ...]
+    to: Integers
+    source: Integers
+    amount: Noisy
+
+    def spread(self, values: Floats) -> Floats:
+        """Values [..., arc] as matrices [..., to, from]."""
+        return as_matrix(values, self.to, self.source, len(self.stages))
+
+    def without_errors(self) -> "Flow":
+        """The same amounts, for when only values are wanted."""
+        return Flow(self.stages, self.to, self.source, self.amount.without_errors())
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The amounts as [to, from]."""
+        return self.spread(self.amount.value)
+
+    @cached_property
+    def components(self) -> list[Integers]:
+        """The groups of stages among which the flow circulates."""
+        return graphs.components(self.matrix)
+
+    @cached_property
+    def arc_number(self) -> Integers:
+        """The number of the arc at [to, from], or -1."""
+        numbers = np.full(self.matrix.shape, -1)
+        numbers[self.to, self.source] = np.arange(len(self.to))
+        return numbers
+
+    @property
+    def independent_loops(self) -> int:
+        """Arcs − stages + components: the most loops whose values the arcs can determine."""
+        return len(self.to) - sum(len(core) - 1 for core in self.components)
+
+    def name_arcs(self, arcs: Integers, most: int = 8) -> str:
+        """Some arcs, for a message."""
+        names = [f"'{self.stages[self.source[a]]}' → '{self.stages[self.to[a]]}'" for a in arcs]
+        return ", ".join(names[:most]) + (f" and {len(names) - most} more" * (len(names) > most))
+
+
+def as_matrix(values: Floats, to: Integers, source: Integers, size: int) -> Floats:
+    """Values [..., arc] as matrices [..., to, from] over `size` stages."""
+    matrix = np.zeros((*values.shape[:-1], size, size))
+    matrix[..., to, source] = values
+    return matrix

@@ -1,0 +1,113 @@
+"""Loops by the kind of their arcs: survival (U), sexual (F) or clonal (C) reproduction.
+
+A cell that holds more than one kind is really parallel arcs. A lineage that passes through it
+takes each in proportion to its elasticity, and so each loop splits into variants.
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import product
+
+import numpy as np
+
+from loopdemog.engine.noisy import Noisy
+from loopdemog.loops.bounds import Decompositions
+from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.flow import Flow
+from loopdemog.model import KINDS
+from loopdemog.model.arrays import Floats
+
+CLASSES = ("survival only", "sexual", "clonal", "sexual and clonal")
+
+
+def classify(kinds: Iterable[str]) -> str:
+    """The class of a loop whose arcs have these kinds.
+
+    >>> classify("UUF")
+    'sexual'
+    """
+    present = set(kinds)
+    return CLASSES[("F" in present) + 2 * ("C" in present)]
+
+
+def shares(parts: Mapping[str, Noisy]) -> dict[str, Noisy]:
+    """Each kind's share of each arc, given the elasticity of each kind."""
+    whole = parts["U"] + parts["F"] + parts["C"]
+    result = {}
+    for kind, part in parts.items():
+        share = part.value / whole.value
+        result[kind] = Noisy(share, (part.deviations - share * whole.deviations) / whole.value)
+    return result
+
+
+def _times_shares(values: Noisy, share: Noisy, arcs: np.ndarray, starts: np.ndarray) -> Noisy:
+    """Each value times the product of the shares of its run of `arcs`."""
+    factor = np.multiply.reduceat(share.value[arcs], starts)
+    relative = share.deviations / np.where(share.value > 0, share.value, 1)
+    slopes = np.array([np.add.reduceat(row[arcs], starts) for row in relative])
+    slopes = slopes.reshape(values.deviations.shape)
+    return Noisy(values.value * factor, (values.deviations + values.value * slopes) * factor)
+
+
+def class_values(
+    flow: Flow, circuits: Circuits, elasticity: Noisy, share: Mapping[str, Noisy]
+) -> list[Noisy]:
+    """The part of each loop's elasticity in each of the CLASSES, without listing the variants."""
+    arcs = flow.arc_number[circuits.to, circuits.source]
+
+    def only(allowed: Noisy) -> Noisy:
+        return _times_shares(elasticity, allowed, arcs, circuits.starts)
+
+    survival = only(share["U"])
+    sexual = only(share["U"] + share["F"]) - survival
+    clonal = only(share["U"] + share["C"]) - survival
+    both = elasticity - survival - sexual - clonal
+    # A class that a loop does not have is left with only the rounding of these differences.
+    noise = 1e-13 * abs(elasticity.value)
+    return [part * (abs(part.value) > noise) for part in (survival, sexual, clonal, both)]
+
+
+class Variants:
+    """Every choice of one kind for each arc of each circuit."""
+
+    def __init__(self, flow: Flow, circuits: Circuits, share: Mapping[str, Noisy]) -> None:
+        self._flow, self._share = flow, share
+        choices = [[k for k in KINDS if share[k].value[a] > 0] for a in range(len(flow.to))]
+        self._arcs_of = np.split(flow.arc_number[circuits.to, circuits.source], circuits.starts[1:])
+        self._choices = [[choices[a] for a in arcs] for arcs in self._arcs_of]
+
+    def count(self) -> int:
+        """How many there are."""
+        return int(sum(np.prod([float(len(c)) for c in choices]) for choices in self._choices))
+
+    def listed(self) -> list[tuple[int, tuple[str, ...]]]:
+        """Each variant's circuit and kinds."""
+        return [
+            (k, kinds) for k, choices in enumerate(self._choices) for kinds in product(*choices)
+        ]
+
+    def _parallel_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The variants' arcs end to end, numbered kind by kind, and where each variant starts."""
+        runs = [
+            self._arcs_of[k] + len(self._flow.to) * np.array([KINDS.index(kind) for kind in kinds])
+            for k, kinds in self.listed()
+        ]
+        return np.concatenate(runs), np.cumsum([0, *map(len, runs)])
+
+    def _all_shares(self) -> Noisy:
+        parts = [self._share[kind] for kind in KINDS]
+        return Noisy(np.hstack([p.value for p in parts]), np.hstack([p.deviations for p in parts]))
+
+    def values(self, of_circuits: Noisy) -> Noisy:
+        """The circuits' values, shared out among their variants."""
+        arcs, starts = self._parallel_arcs()
+        whole = of_circuits[np.array([k for k, _ in self.listed()])]
+        return _times_shares(whole, self._all_shares(), arcs, starts[:-1])
+
+    def alternatives(self) -> Decompositions:
+        """All the valid decompositions of the life cycle with its parallel arcs."""
+        from scipy.sparse import csc_array
+
+        arcs, starts = self._parallel_arcs()
+        amounts: Floats = self._all_shares().value * np.tile(self._flow.amount.value, len(KINDS))
+        shape = (len(amounts), len(starts) - 1)
+        return Decompositions(csc_array((np.ones(len(arcs)), arcs, starts), shape=shape), amounts)

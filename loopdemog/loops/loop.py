@@ -1,0 +1,122 @@
+"""A loop as users see it, and the ways in which they name one."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from loopdemog.errors import LoopdemogError, listing, located
+from loopdemog.loops.circuits import Circuit, canonical
+
+_SEPARATOR = re.compile(r"\s*(?:→|->|>|,|-)\s*")
+
+
+@dataclass(frozen=True)
+class Loop:
+    """One life-history pathway, with its share of the elasticity.
+
+    Attributes:
+        stages: The names in the order lived, from the earliest stage in the model, which is not
+            repeated at the end.
+        characteristic: The elasticity that the loop puts on each of its arcs.
+        se: The standard error of `elasticity`.
+        min: The least `elasticity` in any valid decomposition, if bounds were computed.
+        max: The greatest.
+        kinds: For a loop that is split by kind, "U", "F" or "C" for each of its `arcs`.
+    """
+
+    stages: tuple[str, ...]
+    characteristic: float
+    se: float = 0.0
+    min: float | None = None
+    max: float | None = None
+    kinds: tuple[str, ...] | None = None
+
+    @property
+    def length(self) -> int:
+        """The number of arcs, which is the number of years that the loop takes."""
+        return len(self.stages)
+
+    @property
+    def elasticity(self) -> float:
+        """The loop's share of the total: length × characteristic."""
+        return self.length * self.characteristic
+
+    @property
+    def arcs(self) -> tuple[tuple[str, str], ...]:
+        """The pairs (from, to), in the order lived."""
+        return tuple(zip(self.stages, (*self.stages[1:], self.stages[0]), strict=True))
+
+    @property
+    def label(self) -> str:
+        """The loop as text, such as "seed → plant → seed"."""
+        return label(self.stages)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The loop as JSON holds it."""
+        record = {
+            "stages": list(self.stages),
+            "characteristic": self.characteristic,
+            "elasticity": self.elasticity,
+            "se": self.se,
+        }
+        if self.min is not None:
+            record |= {"min": self.min, "max": self.max}
+        return record if self.kinds is None else record | {"kinds": list(self.kinds)}
+
+
+LoopName: TypeAlias = Loop | str | Sequence[str]
+
+
+def label(stages: Sequence[str]) -> str:
+    """A loop's stages joined by arrows, back to the first."""
+    return " → ".join((*stages, stages[0]))
+
+
+def each_name(names: LoopName | Iterable[LoopName]) -> list[LoopName]:
+    """A list of loops, where a lone Loop or text stands for a list of one."""
+    return [names] if isinstance(names, Loop | str) else list(names)
+
+
+def stage_number(name: object, stages: Sequence[str]) -> int:
+    """The position of a stage that is given by its name, or by its number counted from 1."""
+    text = str(name)
+    if text in stages:
+        return stages.index(text)
+    if text.isdecimal() and 1 <= int(text) <= len(stages):
+        return int(text) - 1
+    raise LoopdemogError(f"there is no stage '{text}'. The stages are {listing(stages, most=20)}.")
+
+
+def circuit_of(name: LoopName, stages: Sequence[str]) -> Circuit:
+    """The circuit that a Loop, a list of stages or text such as "seed > plant" names.
+
+    It may start at any of its stages, and may repeat that one at the end.
+
+    >>> circuit_of("plant > <5 cm> > plant", ["<5 cm>", "plant"])
+    (0, 1)
+    """
+    with located(f"the loop '{name}'" if isinstance(name, str) else f"the loop {name!r}"):
+        if isinstance(name, str):
+            reading = next(_readings(name.strip(), stages), None)
+            parts: Sequence[object] = reading or _SEPARATOR.split(name.strip())
+        elif isinstance(name, Loop):
+            parts = name.stages
+        else:
+            parts = list(name) if isinstance(name, Iterable) else [name]
+        numbers = [stage_number(part, stages) for part in parts]
+        if len(numbers) > 1 and numbers[0] == numbers[-1]:
+            numbers.pop()
+        if not numbers or len(set(numbers)) < len(numbers):
+            raise LoopdemogError("a loop visits each of its stages once. List them in order.")
+    return canonical(numbers)
+
+
+def _readings(text: str, stages: Sequence[str]) -> Iterator[list[str]]:
+    """The ways to read `text` as names between separators; the names may hold separators too."""
+    for name in sorted((s for s in stages if s and text.startswith(s)), key=len, reverse=True):
+        rest = text[len(name) :]
+        if not rest:
+            yield [name]
+        elif separator := _SEPARATOR.match(rest):
+            yield from ([name, *more] for more in _readings(rest[separator.end() :], stages))

@@ -1,0 +1,178 @@
+"""The loops of greatest lineage weight in a graph that has too many to list.
+
+Stages are ranked busiest first, and each loop is rooted at its busiest stage r. All the loops
+that begin with a path through the stages S and go on to stage i together weigh at most
+
+    Π_{arcs so far, and on to i} E · h_i · det Λ[−S] / det Λ[−r]
+
+where h_i is the chance that the flow, from i, reaches r before any other stage of S. Always
+extending the path with the highest bound yields the loops in falling order of weight.
+
+With G the inverse of Λ[−r] and T = S − r, the ratio of minors is det G_TT, and
+h_i = 1 − 1ᵀ G_TT⁻¹ G_Ti. Adding a stage to the path borders the LU factors of G_TT.
+"""
+
+import heapq
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from loopdemog.compiled import kernel, run_in_threads
+from loopdemog.loops.circuits import Circuit, in_order
+from loopdemog.loops.flow import Flow
+from loopdemog.loops.lineage import green
+from loopdemog.model.arrays import Floats, Integers
+
+# For each 10,000 loops asked for: arithmetic operations (a few seconds' worth), and paths held
+# (16 bytes each). The second stops growing at four times this.
+MOST_WORK = 4_000_000_000
+MOST_PATHS = 8_000_000
+
+
+def best_circuits(flow: Flow, most: int, coverage: float) -> tuple[list[Circuit], bool]:
+    """Up to `most` circuits, or as many as carry `coverage`, and whether a cap cut that short."""
+    found: list[tuple[float, list[int]]] = []
+    capped, stop = False, np.zeros(1, dtype=np.int64)
+    allowance = max(1.0, most / 10_000)
+    caps = (int(MOST_WORK * allowance), int(MOST_PATHS * min(allowance, 4)))
+
+    def work(cores: Iterator[Integers]) -> None:
+        nonlocal capped
+        for core in cores:
+            ranked = core[np.argsort(-flow.matrix.sum(axis=0)[core], kind="stable")]
+            table = flow.matrix[np.ix_(ranked, ranked)]
+            leaving, inverse = (np.ascontiguousarray(x.T) for x in (table, green(table)))
+            target = coverage * table.sum() if coverage < 1 else np.inf
+            stages, ends, weights, cut = _search(leaving, inverse, most, target, *caps, stop)
+            paths, starts = ranked[stages].tolist(), [0, *ends[:-1]]
+            found.extend((w, paths[a:b]) for w, a, b in zip(weights, starts, ends, strict=False))
+            capped |= cut
+
+    run_in_threads(work, flow.components, 1, while_waiting=lambda: None, stop=lambda: stop.fill(1))
+    found.sort(key=lambda pair: -pair[0])
+    return in_order(path for _, path in found[:most]), capped
+
+
+@kernel
+def _border(inverse: Floats, path: Integers, depth: int, factors: Floats, ones: Floats) -> float:
+    """Add path[depth] to the LU factors of G_TTᵀ and to `ones` = L⁻¹ 1; return the new pivot.
+
+    `inverse` is Gᵀ for the busiest stage of all, from which that for the path's root follows.
+    """
+    root, new = path[0], path[depth]
+    for k in range(1, depth + 1):
+        old = path[k]
+        above = inverse[old, new] - inverse[old, root] - inverse[root, new] + inverse[root, root]
+        beside = inverse[new, old] - inverse[new, root] - inverse[root, old] + inverse[root, root]
+        for j in range(1, k):
+            above -= factors[k, j] * factors[j, depth]
+            beside -= factors[depth, j] * factors[j, k]
+        factors[k, depth] = above
+        if k < depth:
+            factors[depth, k] = beside / factors[k, k]
+    ones[depth] = 1.0
+    for j in range(1, depth):
+        ones[depth] -= factors[depth, j] * ones[j]
+    return factors[depth, depth]
+
+
+@kernel
+def _search(
+    leaving: Floats,
+    inverse: Floats,
+    most: int,
+    target: float,
+    most_work: int,
+    most_paths: int,
+    stop: Integers,
+) -> tuple[Any, Any, Any, bool]:
+    """The loops' stages end to end, where each loop ends, their weights, and whether capped."""
+    size = len(leaving)
+    # Paths that were extended form a tree of (parent, last stage). The frontier holds
+    # (-bound, parent, next stage) for a path, and (-weight, last node, -1) for a closed loop.
+    tree = [(np.int32(-1), np.int32(0))][:0]
+    frontier = [(-leaving[root].sum(), np.int32(-1), np.int32(root)) for root in range(size)]
+    heapq.heapify(frontier)
+    best = [0.0]  # the `most` greatest weights met so far: nothing below the least matters
+    loops = frontier[:0]
+
+    path, wanted = np.full(size, -1), np.empty(size, dtype=np.int64)
+    weight, ones, hits = np.ones(size), np.empty(size), np.empty(size)
+    factors, on_path = np.empty((size, size)), np.zeros(size, dtype=np.bool_)
+    depth, work, covered, capped = -1, 0, 0.0, False
+    while frontier and len(loops) < most and covered < target and not stop[0]:
+        entry = heapq.heappop(frontier)
+        _, parent, stage = entry
+        capped = capped or work > most_work or len(frontier) + len(tree) > most_paths
+        if capped:
+            # Keep the loops that are already closed. They are exact, but may not be the top ones.
+            closed = [other for other in frontier if other[2] < 0]
+            closed.sort()
+            loops.extend([entry][: int(stage < 0)] + closed)
+            break
+
+        count, node = 0, parent
+        while node >= 0:
+            node, wanted[count] = tree[node]
+            count += 1
+        if stage < 0:
+            loops.append(entry)
+            covered -= entry[0] * count
+            continue
+
+        # Keep the factors of the stages that this path shares with the one before it.
+        shared = 0
+        while shared < min(count, depth + 1) and path[shared] == wanted[count - 1 - shared]:
+            shared += 1
+        for k in range(shared, depth + 1):
+            on_path[path[k]] = False
+        depth = count
+        for k in range(shared, depth + 1):
+            path[k] = wanted[count - 1 - k] if k < count else stage
+            on_path[path[k]] = True
+            if k:
+                pivot = _border(inverse, path, k, factors, ones)
+                weight[k] = weight[k - 1] * leaving[path[k - 1], path[k]] * pivot
+                work += k * k
+        node, root = np.int32(len(tree)), path[0]
+        tree.append((parent, stage))
+
+        closing = weight[depth] * leaving[stage, root]
+        if closing > best[0]:
+            heapq.heappush(frontier, (-closing, node, np.int32(-1)))
+            heapq.heappush(best, closing)
+            if len(best) > most:
+                heapq.heappop(best)
+
+        all_hits, base = 0.0, 1.0
+        for k in range(depth, 0, -1):
+            hits[k] = ones[k]
+            for j in range(k + 1, depth + 1):
+                hits[k] -= factors[k, j] * hits[j]
+            hits[k] /= factors[k, k]
+            all_hits += hits[k]
+            base -= hits[k] * (inverse[root, root] - inverse[root, path[k]])
+        work += 500 + size + depth * depth
+        for i in range(root + 1, size):
+            bound = weight[depth] * leaving[stage, i]
+            if bound > best[0] and not on_path[i]:
+                home = base + all_hits * inverse[i, root]
+                for k in range(1, depth + 1):
+                    home -= hits[k] * inverse[i, path[k]]
+                bound *= max(home, 0.0) + 1e-12  # rounding must not hide a loop
+                work += 10 + depth
+                if bound > best[0]:
+                    heapq.heappush(frontier, (-bound, node, np.int32(i)))
+
+    stages, ends, weights = [0][:0], [0][:0], [0.0][:0]
+    for negative, node, _ in loops[:most]:
+        count = 0
+        while node >= 0:
+            node, wanted[count] = tree[node]
+            count += 1
+        for k in range(count - 1, -1, -1):
+            stages.append(wanted[k])
+        ends.append(len(stages))
+        weights.append(-negative)
+    return stages, ends, weights, capped
