@@ -1,0 +1,1 @@
+"""What a user asks for. Each study takes a model and returns a frozen result."""

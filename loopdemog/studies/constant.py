@@ -1,0 +1,111 @@
+"""The classical analysis of one matrix: λ, its eigenvectors, and the timing of reproduction."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loopdemog.engine import eigen, generations
+from loopdemog.errors import LoopdemogError
+from loopdemog.model import Model
+from loopdemog.model.arrays import Floats
+from loopdemog.studies.result import Result, as_model, provenance
+
+FIRST_ROW_NOTE = (
+    "Without U and F parts, the first row is taken as reproduction and the rest as survival."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EigenAnalysis(Result):
+    """The exact analysis of a matrix, or of a varying model's mean matrix.
+
+    A figure that is undefined is None, and a warning says why.
+
+    Attributes:
+        lambda_a: λ, the dominant eigenvalue.
+        stable_structure: w, summing to 1.
+        reproductive_value: v, scaled so that v·w = 1.
+        sensitivity: ∂λ / ∂A, as [to, from].
+        elasticity: ∂ log λ / ∂ log A.
+        damping_ratio: λ over the modulus of the next eigenvalue.
+        net_reproductive_rate: R0, the offspring of a lifetime.
+        generation_time: T, the mean age of parents in the stable population.
+        cohort_generation_time: T_c, the mean age at which a cohort reproduces.
+        dispersion: σ_d, the standard deviation of that age.
+    """
+
+    stages: tuple[str, ...]
+    lambda_a: float
+    stable_structure: Floats
+    reproductive_value: Floats
+    sensitivity: Floats
+    elasticity: Floats
+    damping_ratio: float | None
+    net_reproductive_rate: float | None
+    generation_time: float | None
+    cohort_generation_time: float | None
+    dispersion: float | None
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"stage": stage, "stable_structure": float(w), "reproductive_value": float(v)}
+            | {"elasticity": float(w * v)}
+            for stage, w, v in zip(
+                self.stages, self.stable_structure, self.reproductive_value, strict=True
+            )
+        ]
+
+
+def reproduction(model: Model) -> Floats:
+    """The part of each matrix that is reproduction: F + C, or without parts the first row."""
+    if model.parts:
+        return model.parts["F"] + model.parts["C"]
+    return model.matrices * (np.arange(len(model.stages)) == 0)[:, None]
+
+
+def eigen_analysis(model: Any) -> EigenAnalysis:
+    """Analyse a matrix exactly. For a varying model, that is its mean matrix.
+
+    >>> result = eigen_analysis([[0, 4], [0.5, 0]])
+    >>> round(result.lambda_a**2, 9), result.net_reproductive_rate, round(result.generation_time, 9)
+    (2.0, 2.0, 2.0)
+    """
+    model = as_model(model)
+    mean, stages, notes = model.mean, model.stages, list(model.notes)
+    root, structure, value = eigen.eigenvectors(mean, stages)
+    sensitivity = np.outer(value, structure)
+    elasticity = sensitivity * mean / root
+
+    offspring = np.tensordot(model.environment.stationary, reproduction(model), axes=1)
+    survival = np.where(np.isclose(mean, offspring, rtol=1e-12, atol=0), 0, mean - offspring)
+    time, total, age, dispersion = None, None, None, None
+    if not model.parts and survival.sum(axis=0).max() > 1.01:
+        notes.append(
+            "R0 and the generation times need U and F parts: reproduction is not confined to the "
+            "first row."
+        )
+    else:
+        notes += [] if model.parts else [FIRST_ROW_NOTE]
+        try:
+            time = generations.generation_time(mean, offspring, elasticity)
+            total, age, dispersion = generations.life_table_moments(
+                survival.clip(0), offspring, stages
+            )
+        except LoopdemogError as error:
+            notes.append(f"R0, T_c and σ_d are undefined: {str(error).rstrip('.')}.")
+    return EigenAnalysis(
+        settings=provenance(),
+        warnings=tuple(notes),
+        stages=stages,
+        lambda_a=root,
+        stable_structure=structure,
+        reproductive_value=value,
+        sensitivity=sensitivity,
+        elasticity=elasticity,
+        damping_ratio=eigen.damping_ratio(mean),
+        net_reproductive_rate=total,
+        generation_time=time,
+        cohort_generation_time=age,
+        dispersion=dispersion,
+    )

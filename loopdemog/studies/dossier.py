@@ -1,0 +1,43 @@
+"""An analysis, with the further studies that a report shows beside it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loopdemog.errors import LoopdemogError
+from loopdemog.studies.analysis import Analysis
+from loopdemog.studies.analyze import analyze
+from loopdemog.studies.groups import Groups
+from loopdemog.studies.sweep import Sweep, sweep
+
+_LEVELS = np.arange(21) / 20
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """`sweep` is None for a model that does not vary, or if `no_sweep` gives a reason."""
+
+    analysis: Analysis
+    groups: tuple[Groups, ...]
+    sweep: Sweep | None
+    no_sweep: str | None
+
+
+def dossier(subject: Any) -> Dossier:
+    """Gather the material on an analysis, or on a model analysed with the defaults."""
+    analysis = subject if isinstance(subject, Analysis) else analyze(subject)
+    groups = tuple(
+        analysis.groups(by) for by in ("kind", "length") if by == "length" or analysis._kinds
+    )
+    model, settings = analysis.model, analysis.settings
+    if model is None or model.is_constant or settings["measure"] != "S":
+        return Dossier(analysis, groups, None, None)
+    # The picture needs fewer digits than the table, and has many points to pay for.
+    steps = min(settings["steps"] or 1_000_000, 1_000_000)
+    try:
+        return Dossier(
+            analysis, groups, sweep(model, _LEVELS, steps=steps, seed=settings["seed"]), None
+        )
+    except LoopdemogError as error:
+        return Dossier(analysis, groups, None, str(error))

@@ -1,0 +1,123 @@
+"""What all results have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from loopdemog.engine.noisy import Noisy
+from loopdemog.engine.run import Run
+from loopdemog.model import Model
+from loopdemog.model.arrays import Floats
+from loopdemog.model.display import Shown
+from loopdemog.version import __version__
+
+FORMAT_VERSION = 1
+
+
+class Frozen:
+    """A base for frozen dataclasses, which makes their arrays read-only too."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Frozen):
+    """An array of simulated values, with the standard error of each."""
+
+    value: Floats
+    se: Floats
+
+    @classmethod
+    def of(cls, noisy: Noisy) -> "Estimate":
+        """The value and error of an estimate that still has its replicates."""
+        return cls(noisy.value, noisy.se)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Frozen, Shown, ABC):
+    """A study's answer. Print it for a summary; a notebook shows it as a table.
+
+    Attributes:
+        settings: All that a rerun needs, and the library's version.
+        warnings: What a reader should know before trusting the figures.
+    """
+
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self)["warnings"] = tuple(dict.fromkeys(self.warnings))
+
+    def table(self) -> Any:
+        """The main figures, as a pandas DataFrame."""
+        return frame(self._rows())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as its command prints it with `--format json`."""
+        head = {"format_version": FORMAT_VERSION, "settings": self.settings}
+        return dict(plain({**head, "warnings": self.warnings, **self._content()}))
+
+    @abstractmethod
+    def _rows(self) -> list[dict[str, Any]]:
+        """The rows of `table`."""
+
+    def _content(self) -> dict[str, Any]:
+        """The keys of `to_dict` beyond the common ones: by default, the public fields."""
+        return public_fields(self)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def public_fields(instance: Any) -> dict[str, Any]:
+    """A dataclass's figures by name: its fields, but for private ones and the model."""
+    names = (field.name for field in fields(instance))
+    return {name: getattr(instance, name) for name in names if name[0] != "_" and name != "model"}
+
+
+def plain(value: Any) -> Any:
+    """A value as the lists, dicts, text and numbers of JSON, with None in place of NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind != "f" or np.isfinite(value).all()
+        return value.tolist() if finite else plain(value.tolist())
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if hasattr(value, "to_dict"):
+        return plain(value.to_dict())
+    return plain(public_fields(value)) if is_dataclass(value) else value
+
+
+def frame(rows: Iterable[Mapping[str, Any]]) -> Any:
+    """Rows as a DataFrame."""
+    import pandas as pd
+
+    return pd.DataFrame(list(rows))
+
+
+def as_model(model: Any) -> Model:
+    """A Model, or the model of whatever matrices were passed in its place."""
+    return model if isinstance(model, Model) else Model(model)
+
+
+def provenance(run: Run | None = None, steps: int | None = None, **others: Any) -> dict[str, Any]:
+    """A result's settings. `steps` is the number that the run came to."""
+    settings: dict[str, Any] = {"version": __version__}
+    if run is not None:
+        settings |= {
+            "steps": steps or run.steps,
+            "seed": run.seed,
+            "precision": run.precision,
+            "variance_reduction": run.variance_reduction,
+        }
+    return dict(plain(settings | others))
