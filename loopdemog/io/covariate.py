@@ -1,0 +1,36 @@
+"""Reading a table that gives each population a number."""
+
+from loopdemog.errors import LoopdemogError, located
+from loopdemog.io import files
+from loopdemog.io.files import PathLike
+from loopdemog.io.tables.cells import Numbers, Sheet, is_number
+from loopdemog.io.tables.text import decoded, sheets
+from loopdemog.io.tables.workbook import worksheets
+
+
+def read_covariate(
+    path: PathLike, encoding: str | None = None, decimal: str | None = None
+) -> dict[str, float]:
+    """The two columns of a text file or of a workbook's first sheet, with or without a header."""
+    with located(str(path)):
+        data = files.read_bytes(path)
+        if data.startswith(b"PK\x03\x04"):
+            files.zip_members(data)
+            readings = [Sheet(rows, "row", decimal) for rows in worksheets(data).values() if rows][
+                :1
+            ]
+        else:
+            readings = list(sheets(decoded(data, encoding)[0], decimal))
+        for sheet in readings:
+            rows = [row for row in sheet.rows if len(row.filled) > 1]
+            while rows and not is_number(rows[0][rows[0].filled[-1]]):
+                del rows[0]  # a title or the header
+            if rows and all(len(row.filled) == 2 for row in rows):
+                read = Numbers(sheet, (row[row.filled[1]] for row in rows))
+                values: dict[str, float] = {}
+                for row in rows:
+                    if (name := row[row.filled[0]]) in values:
+                        raise LoopdemogError(f"{sheet.place(row)} gives '{name}' again. Keep one.")
+                    values[name] = read(row, row.filled[1], blank_is_zero=False)
+                return values
+        raise LoopdemogError("a covariate needs two columns: each population's name, and a number.")

@@ -1,0 +1,80 @@
+"""The bundled example models, typed from their publications."""
+
+from typing import Any
+
+from loopdemog.errors import LoopdemogError, listing
+from loopdemog.model import IID, Model
+
+_CLAESSEN = (
+    "Claessen, D. (2005). Alternative life-history pathways and the elasticity of stochastic "
+    "matrix models. The American Naturalist, equation {}."
+)
+_CASWELL = (
+    "Caswell, H. (2001). Matrix Population Models, 2nd edition, example 5.2, as given in R's "
+    "popbio package."
+)
+
+_EXAMPLES: dict[str, dict[str, Any]] = {
+    "oilseed-rape": {
+        "description": "Feral oilseed rape (Brassica napus); one year in ten is good",
+        "citation": _CLAESSEN.format(11),
+        "stages": ["plant", "shallow", "deep"],
+        "matrices": {
+            "good": [[14.7, 0.0029, 0.042], [1.49, 0.0012, 0.017], [970, 0.78, 0.57]],
+            "bad": [[0.019, 0, 0.0001], [0.89, 0.0018, 0.026], [388, 0.78, 0.57]],
+        },
+        "environment": IID([0.1, 0.9]),
+    },
+    "claessen-9": {
+        "description": "Adults that may survive to breed again; good and bad years",
+        "citation": _CLAESSEN.format(9),
+        "matrices": {
+            "good": [[0, 0, 15], [0.3, 0, 0], [0, 0.4, 0.5]],
+            "bad": [[0, 0, 0], [0.2, 0, 0], [0, 0.3, 0.4]],
+        },
+    },
+    "claessen-10": {
+        "description": "Breeding at age two or at age three; good and bad years",
+        "citation": _CLAESSEN.format(10),
+        "matrices": {
+            "good": [[0, 10, 5], [0.95, 0, 0], [0, 0.4, 0]],
+            "bad": [[0, 0, 5], [0.05, 0, 0], [0, 0.3, 0]],
+        },
+    },
+    "teasel": {
+        "description": "Teasel (Dipsacus sylvestris); one matrix, with overlapping loops",
+        "citation": _CASWELL,
+        "stages": ["seed1", "seed2", "small", "medium", "large", "flowering"],
+        "matrices": [
+            [0, 0, 0, 0, 0, 322.388],
+            [0.966, 0, 0, 0, 0, 0],
+            [0.013, 0.010, 0.125, 0, 0, 3.488],
+            [0.007, 0, 0.125, 0.238, 0, 30.170],
+            [0.008, 0, 0.038, 0.245, 0.167, 0.862],
+            [0, 0, 0, 0.023, 0.750, 0],
+        ],
+    },
+}
+
+
+def examples() -> dict[str, str]:
+    """The bundled examples' names, each with a line about it."""
+    return {name: about["description"] for name, about in _EXAMPLES.items()}
+
+
+def example(name: str) -> Model:
+    """A bundled model. Its `metadata` has its citation.
+
+    >>> example("oilseed-rape").stages
+    ('plant', 'shallow', 'deep')
+    """
+    if name not in _EXAMPLES:
+        raise LoopdemogError(f"there is no example '{name}'. Choose {listing(_EXAMPLES)}.")
+    arguments = dict(_EXAMPLES[name])
+    metadata = {key: arguments.pop(key) for key in ("description", "citation")}
+    model = Model(**arguments, name=name, metadata=metadata)
+    if name != "teasel":
+        return model
+    # Teasel dies when it flowers, so all that leaves the last stage is seed.
+    seeds = model.matrices * [stage == "flowering" for stage in model.stages]
+    return model.replace(U=model.matrices - seeds, F=seeds)

@@ -1,0 +1,138 @@
+"""Tables for spreadsheets, as CSV or .xlsx, in which names stay text."""
+
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from io import BytesIO, StringIO
+from typing import Any
+
+import numpy as np
+
+from loopdemog.errors import LoopdemogError
+from loopdemog.io.database import Database
+from loopdemog.io.files import PathLike, format_of, write_bytes
+from loopdemog.io.tables.cells import FORMULA_START
+from loopdemog.io.tables.text import read_text
+from loopdemog.io.tables.workbook import read_workbook
+from loopdemog.limits import check_limit
+from loopdemog.model import IID, Model
+from loopdemog.studies.result import Result
+
+FORMATS = ("csv", "xlsx")
+Lines = Sequence[Sequence[Any]]
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def export(item: Any, path: PathLike) -> None:
+    """Write a result's table, a DataFrame or a model's matrices as .csv or .xlsx.
+
+    The write is atomic. In CSV, text that a spreadsheet would run as a formula gets an
+    apostrophe before it, which `read` takes off again. A model is written in the stacked layout.
+    """
+    if isinstance(item, Model):
+        kind = format_of(path, FORMATS)
+        data = _encoded(_model_lines(item), kind)
+        _check_reads_back(item, data, kind)
+        write_bytes(path, data)
+    elif isinstance(item, Result):
+        write_rows(item._rows(), path)
+    elif hasattr(item, "columns") and hasattr(item, "to_numpy"):
+        has_names = list(item.index) != list(range(len(item))) and item.index.dtype.kind != "i"
+        table = item.reset_index() if has_names or item.index.name else item
+        cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        write_bytes(
+            path, _encoded([list(map(str, table.columns)), *cells], format_of(path, FORMATS))
+        )
+    else:
+        raise LoopdemogError(
+            f"a {type(item).__name__} cannot be exported. Give a result, DataFrame or model."
+        )
+
+
+def lines_of(rows: Sequence[Mapping[str, Any]]) -> Lines:
+    """A header, and the cells of each row under it."""
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    return [columns, *([row.get(name) for name in columns] for row in rows)]
+
+
+def write_rows(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
+    """Write rows in the format that the file's ending names."""
+    write_bytes(path, _encoded(lines_of(rows), format_of(path, FORMATS)))
+
+
+def csv_text(lines: Iterable[Sequence[Any]]) -> str:
+    """Lines of cells as CSV, with numbers in full."""
+
+    def guarded(cell: Any) -> Any:
+        risky = isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_START)
+        return f"'{cell}" if risky else cell
+
+    text = StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(guarded, line) for line in lines)
+    return text.getvalue()
+
+
+def _encoded(lines: Lines, kind: str) -> bytes:
+    if kind == "csv":
+        return csv_text(lines).encode("utf-8", errors="backslashreplace")
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    check_limit("rows in a sheet", len(lines), 1_048_576, "Write CSV instead.")
+    check_limit("columns in a sheet", len(lines[0]), 16_384, "Write CSV instead.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("loopdemog")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):  # openpyxl would keep only 16 of the 17 digits
+            made, kind = (
+                WriteOnlyCell(sheet, repr(float(value))),
+                "n" if np.isfinite(value) else "s",
+            )
+        elif value is None or isinstance(value, int | np.generic):
+            return value
+        else:
+            made, kind = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(value))), "s"
+        made.data_type = kind
+        return made
+
+    for line in lines:
+        sheet.append([cell(value) for value in line])
+    data = BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _model_lines(model: Model) -> Lines:
+    if not isinstance(model.environment, IID) or np.ptp(model.environment.stationary) > 1e-12:
+        raise LoopdemogError(
+            "a table cannot hold the model's probabilities, chain or sequence. Save it as JSON, "
+            "or export the matrices alone: model.replace(environment=None)."
+        )
+    stacks = {"A": model.matrices, **model.parts}
+    return [
+        ["environment", *["kind"] * bool(model.parts), "stage", *model.stages],
+        *(
+            [name, *[kind] * bool(model.parts), stage, *row]
+            for k, name in enumerate(model.environments)
+            for kind, stack in stacks.items()
+            for stage, row in zip(model.stages, stack[k].tolist(), strict=True)
+        ),
+    ]
+
+
+def _check_reads_back(model: Model, data: bytes, kind: str) -> None:
+    """Tables lose padding and blank names. Refuse to write one that would read back changed."""
+    try:
+        entries = read_text(data.decode()) if kind == "csv" else read_workbook(data, None)
+        back = Database("", tuple(enumerate(entries, start=1))).model()
+        same = (back.stages, back.environments) == (model.stages, model.environments)
+        if same and np.array_equal(back.matrices, model.matrices):
+            return
+    except LoopdemogError:
+        pass
+    raise LoopdemogError(
+        "the model's names would not survive in a table: one may be blank, padded or hold a "
+        "control character. Rename it, or save the model as JSON."
+    )

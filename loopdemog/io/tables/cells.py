@@ -1,0 +1,157 @@
+"""Cells of text, and the numbers that they spell."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from loopdemog.errors import LoopdemogError
+
+DASHES = frozenset({"-", "--", "–", "—", "−", ".", "·"})
+_MISSING = frozenset({"na", "n/a", "nan", "#n/a", "<na>", "null", "none", "?", "n.a."})
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_INFINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?", re.ASCII),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.'’ \u00a0\u202f]\d{3})+(?:,\d*)?", re.ASCII),
+}
+# A spreadsheet would run text that starts so, and `export` guards it with an apostrophe.
+FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Row:
+    """The trimmed cells of a line or a worksheet's row, and its number counted from 1."""
+
+    number: int
+    cells: Sequence[str]
+
+    @cached_property
+    def filled(self) -> list[int]:
+        """The columns that are not blank."""
+        return [column for column, cell in enumerate(self.cells) if cell]
+
+    @cached_property
+    def numbers(self) -> int:
+        """How many cells hold a number, or a mark in place of one."""
+        return sum(map(is_number, self.cells))
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    """Rows of cells, and the notes that reading them gives rise to.
+
+    Attributes:
+        unit: What a row is called in messages: "line" in a text file, "row" in a workbook.
+        decimal: The decimal mark, if the user says which it is.
+        padded: Whether a row's missing cells at the end are merely blank, as in a workbook.
+    """
+
+    rows: list[Row]
+    unit: str = "line"
+    decimal: str | None = None
+    padded: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        """Where something is, for a message."""
+        return f"{self.unit} {row.number}" + ("" if column is None else f", column {column + 1}")
+
+    def ignore(self, rows: Iterable[Row]) -> None:
+        """Say which rows were taken for a title or for notes."""
+        if numbers := [str(row.number) for row in rows if row.filled]:
+            places = f"{self.unit}{'s' * (len(numbers) > 1)} {', '.join(numbers[:10])}"
+            self.notes.append(f"The text on {places} was taken as a title or notes, and not read.")
+
+    def check_width(self, row: Row, last: int) -> None:
+        """Refuse a row that stops before the column `last`, or goes on beyond it."""
+        if row.filled[-1] > last or (len(row.cells) <= last and not self.padded):
+            count = max(row.filled[-1] + 1, min(len(row.cells), last))
+            raise LoopdemogError(
+                f"{self.place(row)} has {count} cells where {last + 1} are expected. Look for a "
+                "missing or extra cell, or for a name or a decimal comma that needs quotes.",
+                "not square",
+            )
+
+
+def unguarded(cell: str) -> str:
+    """A cell without padding, or the apostrophe that keeps a spreadsheet from running it."""
+    cell = cell.strip().strip("\u200b\ufeff")
+    return cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(FORMULA_START) else cell
+
+
+def _spellings(cell: str) -> dict[str, float]:
+    """What a cell means under each decimal mark with which it is a number."""
+    text, scale = cell.replace("−", "-"), ""
+    if text.endswith("%"):
+        text, scale = text[:-1].rstrip(), "e-2"
+    meanings = {}
+    for mark, other in ((".", ","), (",", ".")):
+        digits = re.sub(rf"[^\d{mark}+-]", "", text) if _GROUPED[mark].fullmatch(text) else text
+        if other not in digits and _PLAIN.fullmatch(plain := digits.replace(",", ".") + scale):
+            meanings[mark] = float(plain)
+    return meanings
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, or a mark for zero or for a missing value."""
+    if _PLAIN.fullmatch(cell):
+        return True
+    if not cell or cell in DASHES or cell.casefold() in _MISSING:
+        return bool(cell)
+    return bool(_INFINITE.fullmatch(cell) or (not cell[0].isalpha() and _spellings(cell)))
+
+
+class Numbers:
+    """Reads the numeric cells of one table, which together show its decimal mark."""
+
+    def __init__(self, sheet: Sheet, cells: Iterable[str]) -> None:
+        self._sheet = sheet
+        self._marks = {sheet.decimal} if sheet.decimal else {"."}
+        self._groups_seen = False
+        distinct = set(cells)
+        if not sheet.decimal and any("," in cell for cell in distinct):
+            telling = {cell: m for cell in distinct if len(m := _spellings(cell)) == 1}
+            self._marks = {mark for meanings in telling.values() for mark in meanings}
+            self._groups_seen = any("," in cell and "." in cell for cell in telling)
+
+    def __call__(self, row: Row, column: int, *, blank_is_zero: bool) -> float:
+        cell = row[column]
+        if self._marks == {"."} and _PLAIN.fullmatch(cell):
+            return float(cell)
+        if not cell or cell in DASHES:
+            if blank_is_zero and _BLANKS not in self._sheet.notes:
+                self._sheet.notes.append(_BLANKS)
+            return 0.0 if blank_is_zero else np.nan
+        if cell.casefold() in _MISSING or _INFINITE.fullmatch(cell):
+            return np.nan if cell.casefold() in _MISSING else float(cell)
+        meanings = _spellings(cell)
+        if self._sheet.decimal:
+            meanings = {mark: x for mark, x in meanings.items() if mark == self._sheet.decimal}
+        if len(set(meanings.values())) == 1:
+            return next(iter(meanings.values()))
+        place = self._sheet.place(row, column)
+        if not meanings:
+            raise LoopdemogError(
+                f"{place}: '{cell}' is not a number. Correct it, or enter 0.", "not a number"
+            )
+        # "1.234" among decimal commas may be a slip of the hand, unless points group elsewhere.
+        if len(self._marks) == 1 and ("," in cell or self._groups_seen):
+            return meanings[next(iter(self._marks))]
+        raise LoopdemogError(
+            f"{place}: '{cell}' could be {meanings['.']:g} or {meanings[',']:g}. Say which mark is "
+            "the decimal one, with --decimal . or --decimal , (in Python, decimal=...).",
+            "ambiguous number",
+        )
+
+    def of(self, row: Row, columns: Sequence[int]) -> Iterator[float]:
+        """The numbers in some cells of a matrix's row, where a blank or a dash is 0."""
+        return (self(row, column, blank_is_zero=True) for column in columns)
+
+
+_BLANKS = "Blank and dashed cells were read as 0."

@@ -1,0 +1,127 @@
+"""What the stacked and long layouts share: a header, label columns and kinds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+from loopdemog.errors import LoopdemogError, listing
+from loopdemog.io.entry import WHOLE, is_year, kind_named
+from loopdemog.io.tables.cells import Row, Sheet, is_number
+from loopdemog.model.matrices import repeated
+
+STAGE_WORDS = ("stage", "stages", "to", "to/from", "to\\from")
+VALUE_WORDS = ("value", "rate")
+_ROW_NUMBER_WORDS = ("", "x", "unnamed: 0", "...1", "index", "row")
+Key = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the rows under it."""
+
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+    is_long: bool
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The header, in lower case."""
+        return [cell.casefold() for cell in self.header.cells[: self.header.filled[-1] + 1]]
+
+    def column(self, *words: str) -> int | None:
+        """The first column that has one of these names, trying them in turn."""
+        return next((self.words.index(word) for word in words if word in self.words), None)
+
+    def values(self, column: int) -> list[str]:
+        """A column's cells."""
+        return [row[column] for row in self.rows]
+
+
+def find_table(sheet: Sheet) -> Table | None:
+    """The sheet's stacked or long table, if it has one."""
+    rows = [row for row in sheet.rows if row.filled]
+    for at, (header, first) in enumerate(pairwise(rows[:200])):
+        words = [cell.casefold() for cell in header.cells]
+        is_long = "from" in words and "to" in words and any(word in words for word in VALUE_WORDS)
+        stage = next((words.index(word) for word in STAGE_WORDS if word in words), None)
+        if stage is None and len(words) > 2 and is_year(words[0]) and not is_number(first[1]):
+            stage = 1
+        is_stacked = stage is not None and (
+            any(words[:stage]) or any(map(is_year, words)) or (stage > 0 and bool(first[stage - 1]))
+        )
+        fits = len(first.cells) >= len(header.filled) > 1
+        if fits and (is_long or (is_stacked and first.numbers)):
+            sheet.ignore(rows[:at])
+            data = _data_rows(sheet, header, rows[at + 1 :])
+            return _without_row_numbers(Table(sheet, header, data, is_long))
+    return None
+
+
+def _data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
+    """The rows under a header, without repeats of it, comments, and notes at the end."""
+    rows = [row for row in rows if list(row.cells) != list(header.cells)]
+    seen = {
+        (c, row[c]) for row in rows if row.numbers and len(row.filled) > 2 for c in row.filled[:4]
+    }
+
+    def is_note(row: Row) -> bool:
+        familiar = sum((c, row[c]) in seen for c in row.filled[:4] if not is_number(row[c]))
+        return (not familiar and 2 * row.numbers < len(row.filled)) or (
+            len(row.filled) == 1 and not familiar
+        )
+
+    end = len(rows)
+    while end > 1 and (
+        is_note(rows[end - 1]) or _is_set_apart(rows[end - 2], rows[end - 1], header)
+    ):
+        end -= 1
+    comments = [row for row in rows[:end] if row[row.filled[0]].startswith("#") and is_note(row)]
+    sheet.ignore([*comments, *rows[end:]])
+    return [row for row in rows[:end] if row not in comments]
+
+
+def _is_set_apart(before: Row, row: Row, header: Row) -> bool:
+    """Whether a row is a short remark below a gap, such as "Source, 2010"."""
+    short = len(row.filled) < min(3, len(header.filled)) and not is_number(row[row.filled[0]])
+    return short and row.number > before.number + 1
+
+
+def _without_row_numbers(table: Table) -> Table:
+    """R's write.table leaves the column of row names out of the header."""
+    header, width = table.header, table.header.filled[-1] + 1
+    if all(row.filled[-1] == width for row in table.rows) and not repeated(table.values(0)):
+        return replace(table, header=Row(header.number, ["", *header.cells]))
+    return table
+
+
+def label_columns(table: Table, used: Sequence[int | None]) -> list[int]:
+    """The columns that are neither data, nor empty, nor mere row numbers."""
+    labels = []
+    for column, word in enumerate(table.words):
+        cells = [] if column in used else table.values(column)
+        counts_rows = word in _ROW_NUMBER_WORDS and not repeated(cells)
+        if any(cells) and not (counts_rows and (not word or all(map(str.isdecimal, cells)))):
+            labels.append(column)
+    if twice := repeated(table.words[column] for column in labels):
+        raise LoopdemogError(
+            f"{table.sheet.place(table.header)}: two columns are named {listing(twice)}."
+        )
+    return labels
+
+
+def labels_of(table: Table, columns: list[int], key: Key) -> dict[str, str]:
+    """The labels of the matrix that has the cells `key` in the label columns."""
+    names = [table.header[c] or f"column {c + 1}" for c in columns]
+    return {n.casefold() if is_year(n) else n: value for n, value in zip(names, key, strict=True)}
+
+
+def kind_of(table: Table, row: Row, column: int | None, cell: str) -> str:
+    """The kind that a cell names; the whole matrix if there is no column of kinds."""
+    kind = WHOLE if column is None else kind_named(cell)
+    if kind is None:
+        raise LoopdemogError(
+            f"{table.sheet.place(row, column)}: the kind is '{cell}'. Use U, F or C."
+        )
+    return kind

@@ -1,0 +1,196 @@
+"""The grid layout: a square of numbers, with or without names. Grids may follow one another."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from loopdemog.errors import LoopdemogError, located
+from loopdemog.io.entry import WHOLE, Entry, combined
+from loopdemog.io.tables.cells import Numbers, Row, Sheet, is_number
+from loopdemog.io.tables.names import is_counting, same_name, stage_names
+from loopdemog.limits import check_model_size
+from loopdemog.model.matrices import told_apart
+
+
+@dataclass
+class _Block:
+    """Rows of numbers, and the rows of text just above them."""
+
+    above: list[Row] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where a matrix stands in a sheet."""
+
+    rows: list[Row]
+    columns: range
+    stages: tuple[str, ...] | None
+    title: str | None
+    unread: list[Row]
+
+
+def read_grids(sheet: Sheet) -> list[Entry]:
+    """The sheet's matrix; or its matrices, named by the line above each."""
+    grids = find_grids(sheet)
+    read = Numbers(sheet, (row[c] for grid in grids for row in grid.rows for c in grid.columns))
+    matrices = [np.array([list(read.of(row, grid.columns)) for row in grid.rows]) for grid in grids]
+    titles = [grid.title for grid in grids]
+    if None in titles or len(set(titles)) < len(titles):
+        titles = [str(number) for number in range(1, len(grids) + 1)]
+    entries = [
+        [Entry({}, {WHOLE: m}, grid.stages)] for m, grid in zip(matrices, grids, strict=True)
+    ]
+    return combined(dict(zip(told_apart(list(map(str, titles))), entries, strict=True)), "block")
+
+
+def find_grids(sheet: Sheet) -> list[Grid]:
+    """Tell the matrices from the titles, headers and notes around them."""
+    blocks, below = _blocks(sheet)
+    if not blocks:
+        raise LoopdemogError(
+            "there is no matrix in it. Give a square grid of numbers; a table with the columns "
+            "year, stage and one for each stage; or one with the columns from, to and value.",
+            "no matrix",
+        )
+    grids = [_grid(sheet, piece) for block in blocks for piece in _pieces(block)]
+    unread = [row for grid in grids for row in grid.unread]
+    if len(grids) > 1:
+        unread = [row for grid in grids for row in grid.unread[:-1]]
+    sheet.ignore([*unread, *below])
+    return grids
+
+
+def _blocks(sheet: Sheet) -> tuple[list[_Block], list[Row]]:
+    """The runs of numeric rows, and the text below the last."""
+    rows = [row for row in sheet.rows if row.filled]
+    widest = max((row.numbers for row in rows), default=0)
+    width = Counter(len(row.cells) for row in rows if row.numbers == widest).most_common(1)
+    blocks = [_Block()]
+    for row in rows:
+        block = blocks[-1]
+        if _is_data(row, block, widest, width[0][0]):
+            block.rows.append(row)
+        elif block.rows:
+            blocks.append(_Block([row]))
+        else:
+            block.above.append(row)
+    return (blocks, []) if blocks[-1].rows else (blocks[:-1], blocks[-1].above)
+
+
+def _is_data(row: Row, block: _Block, widest: int, width: int) -> bool:
+    first = row[row.filled[0]]
+    header = block.above[-1] if block.above else None
+    names = [header[c] for c in header.filled] if header and len(header.filled) > 1 else []
+    is_named_row = len(block.rows) < len(names) and any(same_name(first, name) for name in names)
+    if header and is_named_row and (block.rows or row.numbers or len(row.filled) == 1):
+        return list(row.cells) != list(header.cells)  # with blanks for zeros it may have no number
+    if not row.numbers or 2 * row.numbers < len(row.filled) - (not is_number(first)):
+        return False
+    if widest > 1 and len(row.filled) == 1 and first.isdecimal() and len(first) == 4:
+        return False  # a year, as a title
+    # Such as "Teasel, 1978": text and a number, far short of the matrix's width.
+    return (
+        is_number(first) or row.numbers > 1 or len(row.cells) >= width or bool(block.rows and names)
+    )
+
+
+def _pieces(block: _Block) -> list[_Block]:
+    """A block, cut at its empty rows if that leaves several matrices of one size."""
+    rows = block.rows
+    cuts = [k for k in range(1, len(rows)) if rows[k].number > rows[k - 1].number + 1]
+    pieces = [rows[a:b] for a, b in zip([0, *cuts], [*cuts, len(rows)], strict=True)]
+    width = max(row.filled[-1] for row in rows) + 1 - min(row.filled[0] for row in rows)
+    if (
+        len(pieces[0]) < 2
+        or any(len(p) != len(pieces[0]) for p in pieces)
+        or len(rows) <= width + 1
+    ):
+        return [block]
+    return [_Block(block.above if piece is pieces[0] else [], piece) for piece in pieces]
+
+
+def _grid(sheet: Sheet, block: _Block) -> Grid:
+    rows, above = block.rows, block.above
+    left = min(row.filled[0] for row in rows)
+    header = None
+    if _starts_with_numeric_header(rows, left):
+        header, rows = rows[0], rows[1:]
+    check_model_size(min(len(rows), max(len(row.cells) for row in rows)))
+
+    size, firsts = len(rows), [row[left] for row in rows]
+    right = Counter(row.filled[-1] for row in rows).most_common(1)[0][0]
+    if header is None and above and _is_header(above[-1], size, firsts, right - left + 1):
+        header, above = above[-1], above[:-1]
+    named = 2 * sum(bool(cell) and not is_number(cell) for cell in firsts) > size
+    named |= max(row.filled[-1] for row in rows) == left + size and (
+        is_counting(firsts) or (header is not None and _names_match(header, firsts))
+    )
+    start = left + named
+    names = [header[c] for c in header.filled] if header else None
+    count = _column_count(rows, start, header, named)
+    if count != size:
+        where = f"{sheet.unit}s {rows[0].number} to {rows[-1].number}"
+        raise LoopdemogError(
+            f"{where} hold {size} × {count} numbers, but a matrix must be square. Look for a "
+            "missing or extra row or column, and write out any row that is all zeros. Several "
+            "matrices need a title above each, or the columns year and stage.",
+            "not square",
+        )
+    for row in rows:
+        sheet.check_width(row, start + size - 1)
+    corner = names[0] if names and len(names) > size else None
+    if corner and corner.casefold().replace(" ", "") in ("from/to", "from\\to"):
+        sheet.notes.append(f"The corner says '{corner}'. If rows are `from`, pass --transpose.")
+    with located(sheet.place(header or rows[0])):
+        stages = stage_names(firsts if named else None, names[-size:] if names else None)
+    title = " ".join(above[-1][c] for c in above[-1].filled) if above else corner
+    return Grid(rows, range(start, start + size), stages, title, above)
+
+
+def _names_match(header: Row, firsts: list[str]) -> bool:
+    names = [header[c] for c in header.filled][-len(firsts) :]
+    return len(names) == len(firsts) and all(map(same_name, firsts, names))
+
+
+def _is_header(row: Row, size: int, firsts: list[str], width: int) -> bool:
+    """Whether the text just above the numbers has a name for each column."""
+    if len(row.filled) == 1:
+        return size == 1 and _names_match(row, firsts)
+    named_here = any(same_name(first, row[c]) for first in firsts[:3] for c in row.filled)
+    return named_here or len(row.filled) in (size, size + 1, width)
+
+
+def _starts_with_numeric_header(rows: list[Row], left: int) -> bool:
+    """Whether the first row of numbers is really the stages' names, such as 1, 2, 3."""
+    first, below = rows[0], [row[left] for row in rows[1:]]
+    names = [first[c] for c in first.filled]
+    if not below or len(names) not in (len(below), len(below) + 1):
+        return False
+    corner = names[0] if len(names) > len(below) else ""
+    names = names[-len(below) :]
+    if corner:
+        return not is_number(corner) and (all(map(is_number, below)) or is_counting(names))
+    if names == below and len(set(names)) == len(names):
+        return is_counting(names) or len(names) > 1
+    reaches = max(row.filled[-1] for row in rows[1:]) - left + 1
+    has_names = not any(map(is_number, below))
+    return (
+        len(names) > 1
+        and is_counting(names)
+        and reaches == len(names) + has_names
+        and (has_names or bool(first[left]))
+    )
+
+
+def _column_count(rows: list[Row], start: int, header: Row | None, named: bool) -> int:
+    """The number of columns of numbers, of which the last may be blank throughout."""
+    reach = max(row.filled[-1] for row in rows) + 1 - start
+    if header is not None:
+        counts = (len(header.filled) - 1, len(header.filled)) if named else (len(header.filled),)
+        return len(rows) if len(rows) in counts else counts[header.filled[0] >= start and named]
+    usual = Counter(row.filled[-1] for row in rows).most_common(1)[0]
+    # If one row is longer than the rest, let the check of widths name it.
+    return len(rows) if usual[0] + 1 - start == len(rows) and 2 * usual[1] > len(rows) else reach
