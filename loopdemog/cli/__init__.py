@@ -1,0 +1,59 @@
+"""The `loopdemog` command: arguments in, one study, one view out.
+
+Nothing here imports numpy until a command runs, so that `--help` is quick.
+"""
+
+import sys
+from typing import Any
+
+import click
+
+from loopdemog.cli import data, growth, loops, pictures
+from loopdemog.errors import LoopdemogError
+from loopdemog.version import __version__
+
+_SECTIONS = {
+    "Loops": [loops.analyze, loops.compare, loops.decompose, loops.trace, loops.explain],
+    "Pictures": [pictures.diagram, pictures.report],
+    "Growth and variation": [
+        *(growth.elasticities, growth.eigen, growth.small_noise),
+        *(growth.variability, growth.sweep, growth.ltre),
+    ],
+    "Files and databases": [data.list_matrices, data.batch, data.convert, data.examples],
+}
+
+
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{c.name:12}", c.get_short_help_str(70)) for c in commands])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a pipe on Windows would otherwise choke on λ
+                stream.reconfigure(encoding="utf-8", errors="replace")
+        try:
+            return super().invoke(ctx)
+        except LoopdemogError as error:
+            from loopdemog.views.style import printable
+
+            click.echo(f"Error: {printable(error)}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    "loopdemog",
+    cls=_Commands,
+    commands=[command for section in _SECTIONS.values() for command in section],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="loopdemog")
+def main() -> None:
+    """Find which life-history pathways carry a population's growth.
+
+    To start: loopdemog analyze --example oilseed-rape
+    """

@@ -1,0 +1,1 @@
+"""Diagrams, plots, tables and reports. They read results, and compute nothing new."""

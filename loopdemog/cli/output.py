@@ -1,0 +1,120 @@
+"""Delivering a result: to standard output, to files, and its warnings to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+import loopdemog as ld
+from loopdemog.errors import LoopdemogError
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each warning once."""
+    from loopdemog.views.style import printable
+
+    for warning in dict.fromkeys(warnings):
+        click.echo(f"Warning: {printable(warning)}", err=True)
+
+
+def check_target(path: str, formats: Iterable[str], inputs: Iterable[str]) -> None:
+    """Refuse, before any work, a file that cannot or must not be written."""
+    from loopdemog.io.files import check_writable, format_of
+
+    format_of(path, formats)
+    check_writable(path, inputs)
+
+
+@dataclass(frozen=True)
+class Output:
+    """The options that say what to write."""
+
+    form: str
+    top: int
+    path: str | None
+    save: str | None = None
+    plot: str | None = None
+
+    def check(self, inputs: Sequence[str]) -> None:
+        """Refuse bad options before any work is done."""
+        if self.top < 1:
+            raise LoopdemogError(f"--top must be 1 or more, not {self.top}.")
+        targets = [
+            (self.path, ("csv", "xlsx", "json")),
+            (self.save, ("json",)),
+            (self.plot, ("svg", "png", "pdf")),
+        ]
+        for path, formats in targets:
+            if path is not None:
+                check_target(path, formats, inputs)
+        if self.path and self.save and Path(self.path).resolve() == Path(self.save).resolve():
+            raise LoopdemogError(f"{self.path}: --output and --save need different files.")
+
+    def deliver(
+        self,
+        result: Any,
+        *,
+        groups: Sequence[Any] = (),
+        draw: Callable[[], Any] | None = None,
+        rows: Sequence[Mapping[str, Any]] | None = None,
+        summary: Any = None,
+        more: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Print and write a result. `rows`, `summary` and `more` replace or add to its own views.
+
+        With `groups`, their totals follow the table, are added to the JSON, and are the CSV.
+        """
+        from loopdemog.views.summaries import summary as summary_of
+
+        if groups:
+            rows = [{"by": each.by} | row for each in groups for row in each._rows()]
+            tables = [
+                {key: each.to_dict()[key] for key in ("by", "groups", "coverage")}
+                for each in groups
+            ]
+            more = {**(more or {}), "groups": tables}
+        warn(warning for each in (result, *groups) for warning in each.warnings)
+        if self.save:
+            ld.save(result, self.save)
+        if self.plot and draw:
+            import matplotlib
+
+            from loopdemog.views.plots import write_plot
+
+            matplotlib.use("agg")
+            write_plot(draw(), self.plot)
+        self.write(
+            lambda: result._rows() if rows is None else rows,
+            lambda: result.to_dict() | dict(more or {}),
+            lambda: [summary or summary_of(result, self.top), *map(summary_of, groups)],
+        )
+
+    def write(
+        self, rows: Callable[[], Any], document: Callable[[], Any], summaries: Callable[[], Any]
+    ) -> None:
+        """Write the output file, and print the chosen format. Only what is needed gets built."""
+        from loopdemog.io.export import csv_text, lines_of, write_rows
+        from loopdemog.io.files import write_bytes
+
+        def json_text() -> str:
+            return json.dumps(document(), allow_nan=False) + "\n"
+
+        if self.path and self.path.lower().endswith(".json"):
+            write_bytes(self.path, json_text().encode())
+        elif self.path:
+            write_rows(rows(), self.path)
+        if self.form == "json":
+            sys.stdout.write(json_text())
+        elif self.form == "csv":
+            sys.stdout.write(csv_text(lines_of(rows())))
+        elif self.form == "table":
+            from loopdemog.views.terminal import print_summary
+
+            for number, summary in enumerate(summaries()):
+                sys.stdout.write("\n" * bool(number))
+                print_summary(summary, sys.stdout)
+        sys.stdout.flush()

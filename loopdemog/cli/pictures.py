@@ -1,0 +1,118 @@
+"""The commands that draw."""
+
+from typing import Any
+
+import click
+
+import loopdemog as ld
+from loopdemog.cli import options
+from loopdemog.cli.output import check_target, warn
+from loopdemog.cli.source import Source
+from loopdemog.errors import LoopdemogError
+
+Given = dict[str, Any]
+_KINDS = ["survival only", "sexual", "clonal", "sexual and clonal"]
+
+
+@click.command()
+@options.model
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    metavar="FILE",
+    help="The picture: .svg, .png, .pdf or .dot.  [default: print DOT]",
+)
+@options.bundle(
+    "look",
+    options.given,
+    click.option(
+        "--view",
+        type=click.Choice(["cycle", "gallery", "flow", "compare"]),
+        help="The whole cycle, a panel for each loop, each stage's flows, or mean against stochastic.  [default: cycle]",
+    ),
+    click.option(
+        "--layout",
+        type=click.Choice(["line", "circle"]),
+        help="[default: a line for up to 9 stages]",
+    ),
+    click.option(
+        "--labels",
+        type=click.Choice(["elasticity", "rate", "symbol", "none"]),
+        help="What to write on arcs.  [default: elasticity]",
+    ),
+    click.option(
+        "--palette",
+        type=click.Choice(["colour", "grey"]),
+        help="[default: colour, safe for colour blindness]",
+    ),
+    click.option(
+        "--top", type=options.Count(), help="How many loops to colour, or to show in the gallery."
+    ),
+    click.option(
+        "--threshold",
+        type=float,
+        metavar="X",
+        help="Leave out arcs with less elasticity.  [default: the negligible ones]",
+    ),
+    click.option("--legend/--no-legend", default=None, help="[default: legend]"),
+)
+@options.bundle(
+    "pick",
+    options.given,
+    click.option(
+        "--highlight", metavar="LOOP", help="Colour only this loop, such as 'seed>plant'."
+    ),
+    click.option("--rank", type=options.Count(), help="Colour only the loop of this rank."),
+    click.option("--kind", type=click.Choice(_KINDS), help="Colour only the loops of this kind."),
+    click.option("--length", type=options.Count(), help="Colour only the loops of this length."),
+    *(options.THROUGH, options.AVOIDING),
+)
+@options.simulation
+@options.measure_and_method
+def diagram(
+    source: Source, path: str | None, look: Given, pick: Given, run: Given, how: Given
+) -> None:
+    """Draw the life cycle, with its top loops in colour."""
+    from loopdemog.views.diagrams.render import FORMATS
+
+    if path is not None:
+        check_target(path, FORMATS, source.paths)
+    with source.opened() as model:
+        result = ld.analyze(model, **run, **{"bounds": False, **how})
+        picture = result.diagram(highlight=_picked(result, pick), **look)
+    warn(result.warnings)
+    if path is None:
+        click.echo(picture.source, nl=False)
+    else:
+        ld.write_diagram(picture, path)
+        click.echo(f"Wrote {path}.", err=True)
+
+
+def _picked(result: Any, pick: Given) -> Any:
+    if len(pick) > 1 and set(pick) != {"through", "avoiding"}:
+        raise LoopdemogError(f"--{' and --'.join(pick)} each pick what to colour. Keep one.")
+    if "through" in pick or "avoiding" in pick:
+        return result.groups(**pick, bounds=False).groups[0]
+    for by in pick.keys() & {"kind", "length"}:
+        return result.groups(by, bounds=False)[pick[by]]
+    return next(iter(pick.values()), None)
+
+
+@click.command()
+@options.model
+@click.option(
+    "-o", "--output", "path", metavar="FILE", required=True, help="The .html file to write."
+)
+@options.simulation
+@options.measure_and_method
+def report(source: Source, path: str, run: Given, how: Given) -> None:
+    """Write an interactive report as one HTML file."""
+    from loopdemog.views.report import FORMATS
+
+    check_target(path, FORMATS, source.paths)
+    with source.opened() as model:
+        result = ld.analyze(model, **run, **how)
+    warn(result.warnings)
+    ld.report(result, path)
+    click.echo(f"Wrote {path}.", err=True)

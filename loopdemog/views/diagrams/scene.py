@@ -1,0 +1,190 @@
+"""A drawing as shapes at fixed places, and its translation into DOT."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import graphviz
+import numpy as np
+
+from loopdemog.model.arrays import Floats
+from loopdemog.views.diagrams.geometry import Box, distances, normals, section, spline, text_size
+from loopdemog.views.diagrams.layouts import NAME_SIZE, head_size
+from loopdemog.views.diagrams.render import Diagram
+from loopdemog.views.style import INK, printable
+
+LABEL_SIZE = 10.5
+_FONT = "Helvetica"
+
+
+@dataclass(frozen=True)
+class Text:
+    """A stage's box with its name, or free text."""
+
+    box: Box
+    text: str
+    size: float = NAME_SIZE
+    outline: str | None = None
+    colour: str = INK
+    flush_left: bool = False
+    name: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """An arrow between two named texts, or else a plain line.
+
+    Attributes:
+        bands: The colours that lie side by side along it, each with its share of the width.
+    """
+
+    curve: Floats
+    width: float
+    bands: Sequence[tuple[str, float]]
+    style: str = "solid"
+    ends: tuple[str, str] | None = None
+    label: str = ""
+    label_box: Box | None = None
+
+
+@dataclass
+class Scene:
+    """Texts and strokes."""
+
+    texts: list[Text] = field(default_factory=list)
+    strokes: list[Stroke] = field(default_factory=list)
+
+    @property
+    def corners(self) -> Floats:
+        """The lower left and the upper right of everything."""
+        boxes = [t.box for t in self.texts] + [s.label_box for s in self.strokes if s.label_box]
+        lines = [s.curve + sign * s.width / 2 for s in self.strokes for sign in (-1, 1)]
+        points = np.vstack([*(box.corners for box in boxes), *lines])
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    @property
+    def size(self) -> Floats:
+        """The width and the height."""
+        return np.ptp(self.corners, axis=0)
+
+    def write(self, text: str, x: float, top: float, size: float, colour: str = INK) -> Box:
+        """Add text with its upper left corner at a point."""
+        width, height = text_size(text, size)
+        box = Box(x + width / 2, top - height / 2, width, height)
+        self.texts.append(Text(box, text, size, colour=colour, flush_left=True))
+        return box
+
+    def add(self, other: "Scene", x: float, top: float, prefix: str = "") -> None:
+        """Add another scene with its upper left corner at a point, and a prefix on its names."""
+        (left, _), (_, high) = other.corners
+        dx, dy = x - left, top - high
+
+        def moved(box: Box) -> Box:
+            return replace(box, x=box.x + dx, y=box.y + dy)
+
+        for text in other.texts:
+            self.texts.append(
+                replace(text, box=moved(text.box), name=text.name and prefix + text.name)
+            )
+        for stroke in other.strokes:
+            self.strokes.append(
+                replace(
+                    stroke,
+                    curve=stroke.curve + np.array([dx, dy]),
+                    ends=stroke.ends and (prefix + stroke.ends[0], prefix + stroke.ends[1]),
+                    label_box=stroke.label_box and moved(stroke.label_box),
+                )
+            )
+
+
+def tiled(panels: Sequence[Scene], columns: int) -> Scene:
+    """Panels in rows."""
+    scene, top = Scene(), 0.0
+    pitch = max(panel.size[0] for panel in panels) + 44
+    for first in range(0, len(panels), columns):
+        row = panels[first : first + columns]
+        for k, panel in enumerate(row):
+            scene.add(panel, k * pitch, top, f"p{first + k + 1}_")
+        top -= max(panel.size[1] for panel in row) + 28
+    return scene
+
+
+def _literal(text: str, ending: str = "") -> str:
+    """A label that Graphviz shows as typed, without reading escapes, entities or HTML into it."""
+    lines = (
+        printable(line).replace("\\", "\\\\").replace("&", "&amp;") for line in text.split("\n")
+    )
+    return str(graphviz.nohtml((ending or "\\n").join(lines) + ending))
+
+
+def _points(points: Iterable[Floats]) -> str:
+    return " ".join(f"{x:.2f},{y:.2f}" for x, y in points)
+
+
+def to_graphviz(scene: Scene) -> Diagram:
+    """The scene as a graph in which everything has its position."""
+    graph = Diagram(
+        "life_cycle",
+        graph_attr={"layout": "nop2", "pad": "0.15", "outputorder": "edgesfirst"},
+        node_attr={"shape": "box", "fixedsize": "shape", "margin": "0", "fontname": _FONT},
+        edge_attr={"fontname": _FONT, "fontsize": f"{LABEL_SIZE:g}", "fontcolor": INK},
+    )
+    fresh = (f"t{number}" for number in count())
+    for text in scene.texts:
+        name = text.name or next(fresh)
+        boxed = {"style": "rounded,filled", "fillcolor": "white", "color": text.outline}
+        graph.node(
+            name,
+            _literal(text.text, "\\l" * text.flush_left),
+            id=name,
+            pos=_points([text.box.centre]),
+            width=f"{text.box.width / 72:.3f}",
+            height=f"{text.box.height / 72:.3f}",
+            fontsize=f"{text.size:g}",
+            fontcolor=text.colour,
+            **(boxed if text.outline else {"shape": "plaintext", "fixedsize": "false"}),
+        )
+    for stroke in scene.strokes:
+        if stroke.ends:
+            _arrow(graph, stroke, *stroke.ends)
+            continue
+        anchor = next(fresh)
+        graph.node(
+            anchor, "", pos=_points(stroke.curve[:1]), style="invis", width="0.01", height="0.01"
+        )
+        line = {"pos": _points(spline(stroke.curve)), "dir": "none", "style": stroke.style}
+        graph.edge(anchor, anchor, color=stroke.bands[0][0], penwidth=f"{stroke.width:.2f}", **line)
+    return graph
+
+
+def _arrow(graph: Diagram, stroke: Stroke, source: str, to: str) -> None:
+    length = distances(stroke.curve)[-1]
+    body = section(stroke.curve, 0, max(length - head_size(stroke.width), length / 4))
+    label = {}
+    if stroke.label_box:
+        label = {"label": _literal(stroke.label), "lp": _points([stroke.label_box.centre])}
+    graph.edge(
+        source,
+        to,
+        id=f"{source}-{to}",
+        pos=f"e,{_points(stroke.curve[-1:])} {_points(spline(body))}",
+        color=max(stroke.bands, key=lambda band: band[1])[0],
+        penwidth=f"{stroke.width:.2f}",
+        arrowsize="0.6",
+        style=stroke.style,
+        **label,
+    )
+    if len(stroke.bands) == 1:
+        return
+
+    def band(colour: str, offset: float, width: float, style: str) -> None:
+        curve = body + normals(body) * offset
+        line = {"dir": "none", "style": style, "class": "share", "penwidth": f"{width:.2f}"}
+        graph.edge(source, to, pos=_points(spline(curve)), color=colour, **line)
+
+    if stroke.style != "solid":  # or the line beneath would show through the bands' gaps
+        band("white", 0, stroke.width + 0.4, "solid")
+    edge = -stroke.width / 2
+    for colour, share in stroke.bands:
+        band(colour, edge + share * stroke.width / 2, share * stroke.width, stroke.style)
+        edge += share * stroke.width

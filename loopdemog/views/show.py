@@ -1,0 +1,48 @@
+"""How models and results show themselves: what `loopdemog.model.display` opens."""
+
+from typing import Any
+
+from loopdemog.errors import LoopdemogError
+from loopdemog.model import Model
+from loopdemog.studies.analysis import Analysis
+from loopdemog.views.summaries import summary
+
+
+def _warnings(item: Any) -> tuple[str, ...]:
+    return item.notes if isinstance(item, Model) else getattr(item, "warnings", ())
+
+
+def text(item: Any) -> str:
+    """A summary as plain text, with the warnings."""
+    from loopdemog.views.terminal import as_text
+
+    content = summary(item)
+    content.remarks += [f"Warning: {warning}" for warning in _warnings(item)]
+    return as_text(content)
+
+
+def html(item: Any) -> str:
+    """A summary for a notebook, with a diagram if there is one to draw."""
+    from loopdemog.views.html import inline_svg, render
+
+    picture: str | None = None
+    if isinstance(item, Model | Analysis):
+        try:
+            picture = inline_svg(diagram(item))
+        except LoopdemogError as error:
+            picture = f"No diagram: {error}"
+    return render("notebook.html", summary=summary(item), picture=picture, warnings=_warnings(item))
+
+
+def diagram(item: Any, *arguments: Any, **options: Any) -> Any:
+    """See `loopdemog.diagram`."""
+    from loopdemog.views import diagrams
+
+    return diagrams.diagram(item, *arguments, **options)
+
+
+def latex(item: Any) -> str:
+    """A worked example as a LaTeX document."""
+    from loopdemog.views.latex import document
+
+    return document(item)

@@ -1,0 +1,51 @@
+"""Colours, and the handling of users' text, that all views share."""
+
+import re
+
+from loopdemog.errors import LoopdemogError, listing
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+PALETTES = {
+    "colour": ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
+    "grey": ("#000000", "#5c5c5c", "#999999"),
+}
+MUTED = {"colour": "#b4b9bf", "grey": "#d2d2d2"}
+INK = "#22262a"
+
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: object) -> str:
+    """Text without the control characters that would act on a terminal or break an SVG."""
+    return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else "\ufffd", str(text))
+
+
+def choice(name: str, value: str, allowed: tuple[str, ...]) -> str:
+    """An option's value, which must be one of those allowed."""
+    if value not in allowed:
+        raise LoopdemogError(f"{name} must be one of {listing(allowed)}, not '{value}'.")
+    return value
+
+
+def palette_name(palette: str) -> str:
+    """A key of PALETTES, in either spelling."""
+    spelled = {"color": "colour", "gray": "grey"}.get(palette, palette)
+    return choice("palette", spelled, tuple(PALETTES))
+
+
+def percent(share: float) -> str:
+    """A share of the elasticity, such as "43.1%"."""
+    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 loop" or "1,200 loops"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def brief(title: str) -> str:
+    """A very long loop, by its ends."""
+    stages = title.split(" → ")
+    return title if len(stages) <= 12 else " → ".join([*stages[:4], "…", *stages[-4:]])

@@ -1,0 +1,105 @@
+"""What to say about a result, apart from whether it is said in a terminal or in HTML."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from loopdemog.views.style import printable
+
+_HEADINGS = {
+    "se": "± se",
+    "log_lambda_s": "log λ_S",
+    "log_lambda_s_se": "± se",
+    "lambda_a": "λ_A",
+    "lambda_m": "λ_M",
+    "elasticity_se": "± se",
+    "elasticity_mean": "E^Sμ",
+    "elasticity_mean_se": "± se",
+    "elasticity_sd": "E^Sσ",
+    "elasticity_sd_se": "± se",
+    "elasticity_a": "E^A",
+    "elasticity_m": "E^M",
+    "beta": "β",
+    "r_squared": "R²",
+    "f": "F",
+    "loop_count": "loops",
+    "sd_to_mean_magnitude": "Σ|sd|/Σ|mean|",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text, with a flag for each column that holds numbers."""
+
+    headings: Sequence[str]
+    numeric: Sequence[bool]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+
+@dataclass
+class Summary:
+    """A title, then named facts, tables and closing remarks."""
+
+    title: str
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def figure(value: Any) -> str:
+    """A value as a table shows it: numbers to four decimals, unless that would hide them."""
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return printable(value)
+    if abs(value) < 1e-15:
+        return "0"
+    return f"{value:.4f}" if 5e-5 <= abs(value) < 1e6 else f"{value:.1e}"
+
+
+def with_error(value: float, se: float) -> str:
+    """Such as "0.24071 ± 0.00003", to the error's first two digits."""
+    if not se > 1e-13:
+        return f"{value:.6g}"
+    decimals = min(10, max(2, 1 - int(f"{se:e}".partition("e")[2])))
+    return f"{value:.{decimals}f} ± {se:.{decimals}f}"
+
+
+def table(
+    rows: Iterable[Mapping[str, Any]],
+    caption: str = "",
+    without: Iterable[str] = (),
+    headings: Mapping[str, str] | None = None,
+) -> Table:
+    """A result's rows for reading. Columns of errors that are all zero are left out."""
+    rows, named = list(rows), {**_HEADINGS, **(headings or {})}
+    columns = [
+        name for name in dict.fromkeys(n for row in rows for n in row) if name not in without
+    ]
+    errors = [name for name in columns if name == "se" or name.endswith(("_se", " se"))]
+    columns = [
+        c for c in columns if c not in errors or any((row.get(c) or 0) > 1e-13 for row in rows)
+    ]
+
+    def cell(name: str, value: Any) -> str:
+        return f"{value:.0e}" if name in errors and value > 1e-13 else figure(value)
+
+    def heading(name: str) -> str:
+        default = (
+            "± se"
+            if name in errors
+            else name
+            if "→" in name or "^" in name
+            else name.replace("_", " ")
+        )
+        return printable(named.get(name, default))
+
+    return Table(
+        [heading(name) for name in columns],
+        [not any(isinstance(row.get(name), str) for row in rows) for name in columns],
+        [[cell(name, row.get(name)) for name in columns] for row in rows],
+        caption,
+    )
