@@ -23,7 +23,10 @@ Given = dict[str, Any]
     "--perturbation",
     metavar="FILE",
     multiple=True,
-    help="A change to the matrices, one for all years or one for each, whose effect to find. Repeatable.",
+    help=(
+        "A change to the matrices, one for all years or one for each, whose effect to find. "
+        "Repeatable."
+    ),
 )
 @options.output(plot="a heat map")
 @click.option(
@@ -102,11 +105,11 @@ def small_noise(
     from loopdemog.io.read import read_numbers
 
     output.check([*source.paths, *filter(None, (sd, covariance)), *lagged_covariance])
-    numbers = partial(read_numbers, **source.spelling)
     moments = {
-        name: numbers(path) for name, path in options.given(sd=sd, covariance=covariance).items()
+        name: read_numbers(path, **source.spelling)
+        for name, path in options.given(sd=sd, covariance=covariance).items()
     }
-    lagged = [numbers(path) for path in lagged_covariance]
+    lagged = [read_numbers(path, **source.spelling) for path in lagged_covariance]
     with source.opened() as model:
         result = ld.small_noise(
             model, serial_correlation=serial_correlation, lagged_covariances=lagged, **moments
@@ -216,7 +219,9 @@ def sweep(
     click.option(
         "--years",
         type=click.Choice(["same", "shared", "position"]),
-        help="If years differ: refuse, keep those in common, or pair them in order.  [default: same]",
+        help=(
+            "If years differ: refuse, keep those in common, or pair them in order.  [default: same]"
+        ),
     ),
     click.option(
         "--nodes", type=options.Count(), help="The points of the exact integral.  [default: 12]"

@@ -149,7 +149,10 @@ _SIMULATION = (
         "--precision",
         type=float,
         metavar="X",
-        help="Run until every elasticity's standard error is below this.  [default: 1e-4, unless --steps is given]",
+        help=(
+            "Run until every elasticity's standard error is below this.  [default: 1e-4, unless "
+            "--steps is given]"
+        ),
     ),
     SEED,
     option(
@@ -181,7 +184,10 @@ COVERAGE = option(
 BOUNDS = option(
     "--bounds/--no-bounds",
     default=None,
-    help="Each loop's least and greatest value in any valid decomposition.  [default: where they differ and are cheap]",
+    help=(
+        "Each loop's least and greatest value in any valid decomposition.  [default: where they "
+        "differ and are cheap]"
+    ),
 )
 PRIORITY = option(
     "--priority",

@@ -29,7 +29,10 @@ _KINDS = ["survival only", "sexual", "clonal", "sexual and clonal"]
     click.option(
         "--view",
         type=click.Choice(["cycle", "gallery", "flow", "compare"]),
-        help="The whole cycle, a panel for each loop, each stage's flows, or mean against stochastic.  [default: cycle]",
+        help=(
+            "The whole cycle, a panel for each loop, each stage's flows, or mean against "
+            "stochastic.  [default: cycle]"
+        ),
     ),
     click.option(
         "--layout",

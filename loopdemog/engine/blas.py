@@ -40,7 +40,7 @@ def run_batches(
     word_stride: int,
     directions: Floats,
     layers: Integers,
-    _workspace: None,
+    _workspace: object,
     totals: Totals,
     signal: Integers,
 ) -> None:

@@ -36,7 +36,7 @@ def fatal_run(arcs: Mask, environment: Environment) -> list[int] | None:
     trials = 0
     while frontier and trials < _MOST_TRIALS:
         _, _, run, occupied = heapq.heappop(frontier)
-        survivors = arcs[:, :, occupied].any(axis=2)
+        survivors = np.asarray(arcs[:, :, occupied].any(axis=2))
         trials += len(arcs)
         for year in np.flatnonzero(possible[:, run[-1]]).tolist() if run else range(len(arcs)):
             if not survivors[year].any():

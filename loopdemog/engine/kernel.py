@@ -265,7 +265,7 @@ def run_batches(
     first_class = np.zeros(LANES, dtype=np.int64)
     for batch in range(0, len(keys), LANES):
         lane_keys = keys[batch : batch + LANES]
-        now, drawn = -burn_in, zero
+        now, drawn = -burn_in, int(zero)
         while now < length:
             counted = now >= 0
             steps = min(len(scales), length - now if counted else -now)

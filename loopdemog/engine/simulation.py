@@ -135,7 +135,7 @@ def fastest_cohort(model: Model, arcs: Mask, run: Run) -> Cohort:
     present = matrices > 0
     rivals: list[Cohort] = []
     fatal: list[int] = []
-    for core in eigen.looped_components(present.any(axis=0)):
+    for core in eigen.looped_components(model.mean):
         if found := extinction.fatal_run(present[:, core[:, None], core], model.environment):
             fatal = max(fatal, found, key=len)
         else:

@@ -173,13 +173,15 @@ class Database:
             if not records:
                 raise LoopdemogError(
                     f"none of the {len(self)} matrices is an individual year's: they are mean, "
-                    f"pooled or seasonal. Pick one with --where row=N, from {listing(self._cells(ROW))}."
+                    "pooled or seasonal. Pick one with --where row=N, from "
+                    f"{listing(self._cells(ROW))}."
                 )
             if len(records) > 1:
                 column = self._varying(records)[0]
                 values = list(dict.fromkeys(record.labels[column] for record in records))
                 raise LoopdemogError(
-                    f"it holds {len(records):,} models, which differ in {column}: {listing(values)}. "
+                    f"it holds {len(records):,} models, which differ in {column}: "
+                    f"{listing(values)}. "
                     f"Pick one, as with --where '{column}={values[0]}' (in Python, where=...).",
                     "several models",
                 )
@@ -239,13 +241,15 @@ def _loosely(text: str) -> str:
 
 
 def _matches(columns: list[list[str]], wanted: str) -> np.ndarray:
-    exact = np.array([[cell == wanted for cell in cells] for cells in columns]).any(axis=0)
+    exact = np.array([wanted in cells for cells in zip(*columns, strict=True)])
     if exact.any() and len(columns) == 1:
         return exact
     loose = {_loosely(wanted), _loosely(wanted).removesuffix(".0")} | (
         {""} if wanted == "NA" else set()
     )
-    return np.array([[_loosely(cell) in loose for cell in cells] for cells in columns]).any(axis=0)
+    return np.array(
+        [not loose.isdisjoint(map(_loosely, cells)) for cells in zip(*columns, strict=True)]
+    )
 
 
 def _suggestion(wanted: str, cells: list[str]) -> str:

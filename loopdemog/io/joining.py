@@ -49,7 +49,7 @@ def _arguments(entries: Sequence[Entry], compadre: bool) -> dict[str, Any]:
                 raise LoopdemogError(str(entry.fault), entry.fault.cause)
             arrays.append(_in_order(entry, stages))
     kinds = [kind for kind in KINDS if any(kind in each for each in arrays)]
-    wholes = [each[WHOLE] if WHOLE in each else sum(each.values()) for each in arrays]
+    wholes = [Entry(arrays=each).whole for each in arrays]
     arguments: dict[str, Any] = {"matrices": dict(zip(years, wholes, strict=True))}
     if len({whole.shape for whole in wholes}) == 1:  # otherwise the model names the odd year
         for kind in kinds:

@@ -100,7 +100,7 @@ class Circuits:
     def total_on_arcs(self, values: Floats, size: int) -> Floats:
         """B c: the matrix in which each arc has the sum of its circuits' values."""
         cells = np.bincount(self.to * size + self.source, values[self.owner], size * size)
-        return cells.reshape(size, size)
+        return np.asarray(cells, dtype=float).reshape(size, size)
 
     def incidence(self, flow: Flow) -> Any:
         """B, as a sparse array [arc, circuit]. The circuits must lie in the flow."""

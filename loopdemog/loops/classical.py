@@ -37,7 +37,8 @@ def on_basis(flow: Flow, basis: Circuits) -> Noisy:
     independent = np.append(abs(triangle.diagonal()) > 1e-9, False)
     if (first := int(np.argmin(independent))) < len(basis):
         raise LoopdemogError(
-            f"the basis is not independent: {label([flow.stages[i] for i in basis.members[first]])} "
+            "the basis is not independent: "
+            f"{label([flow.stages[i] for i in basis.members[first]])} "
             "is a combination of the loops before it. Leave it out or replace it.",
             "impossible constraints",
         )

@@ -47,7 +47,8 @@ class Algebra:
         circuits = all_circuits(present, MAX_SYMBOLIC_LOOPS)
         if circuits is None:
             raise LoopdemogError(
-                f"algebra is limited to {MAX_SYMBOLIC_LOOPS} loops, and this has more. Use `analyze`.",
+                f"algebra is limited to {MAX_SYMBOLIC_LOOPS} loops, and this has more. Use "
+                "`analyze`.",
                 "too large",
             )
         return cls(matrix, tuple((i, j) for i, j in np.argwhere(present).tolist()), tuple(circuits))

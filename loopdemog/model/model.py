@@ -57,7 +57,8 @@ class Model(Shown):
         environments: The matrices' names.
         parts: Arrays like `matrices` under "U", "F" and "C"; empty if kinds are unavailable.
 
-    >>> model = Model({"good": [[0, 3], [0.5, 0.8]], "bad": [[0, 1], [0.3, 0.6]]}, ["seed", "plant"])
+    >>> good, bad = [[0, 3], [0.5, 0.8]], [[0, 1], [0.3, 0.6]]
+    >>> model = Model({"good": good, "bad": bad}, stages=["seed", "plant"])
     >>> model.mean.round(2).tolist()
     [[0.0, 2.0], [0.4, 0.7]]
     """

@@ -181,7 +181,8 @@ class _Working:
             text = "The system has just one solution."
         else:
             text = (
-                f"There are {len(self.loops)} loops but only {rank} independent equations, so there "
+                f"There are {len(self.loops)} loops but only {rank} independent equations, so "
+                "there "
                 "are many solutions. This one, the lineage weights, gives each loop the elasticity "
                 "of λ to its gain. The bounds show how much another choice could differ."
             )
@@ -202,7 +203,8 @@ class _Working:
     def variation(self, simulated: Any) -> Step:
         text = (
             "With varying years there is no characteristic equation, and the elasticities E^S of "
-            f"the stochastic growth rate ({simulated.lambda_s:.4f}) must be simulated. They balance "
+            f"the stochastic growth rate ({simulated.lambda_s:.4f}) must be simulated. They "
+            "balance "
             "at each stage just the same, so they split among the same loops, with other weights."
         )
         found = [(loop.symbol, simulated.loop(loop.stages)) for loop in self.loops]

@@ -81,7 +81,7 @@ class Sorting:
         """The groups' names, and each loop's group."""
         labels = [self.rule(loop) for loop in loops]
         if all(isinstance(label, bool | np.bool_) for label in labels):
-            return ["selected", "others"], np.logical_not(labels).astype(int)
+            return ["selected", "others"], np.array([not label for label in labels], dtype=int)
         if all(isinstance(label, int) for label in labels):
             met: Iterable[object] = sorted(labels)  # type: ignore[type-var]
         else:
@@ -143,7 +143,14 @@ def assemble(
 ) -> tuple[Group, ...]:
     """The groups, from their parts."""
     return tuple(
-        Group(name, float(total.value), float(total.se), *(span or (None, None)), tuple(loops))
+        Group(
+            name,
+            float(total.value),
+            float(total.se),
+            span and span[0],
+            span and span[1],
+            tuple(loops),
+        )
         for name, total, span, loops in zip(names, totals, ranges, members, strict=True)
     )
 

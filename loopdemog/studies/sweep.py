@@ -187,9 +187,9 @@ def _family(model: Any, parameter: str | None) -> tuple[str, Callable[[float], A
     return parameter, partial(_FAMILIES[parameter], model)
 
 
-def _points(values: Iterable[float] | None) -> Floats:
+def _points(values: Any) -> Floats:
     try:
-        points = np.array(list(values), dtype=float)  # type: ignore[arg-type]
+        points = np.array(list(values), dtype=float)
     except (TypeError, ValueError):
         points = np.empty(0)
     rising = points.ndim == 1 and np.isfinite(points).all() and (np.diff(points) > 0).all()

@@ -243,6 +243,7 @@ def plot_ltre(
         choice("effect", effect, ("both", "mean", "variability"))
     ]
     forms = [getattr(population, form) for population in result.populations.values()]
+    parts: list[tuple[str, Any, str, int]]
     if choice("by", by, ("component", "loop")) == "component":
         parts = [
             (

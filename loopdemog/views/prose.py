@@ -7,9 +7,19 @@ from loopdemog.views.style import brief, counted, percent
 from loopdemog.views.summaries import described
 
 _SOURCES = {
-    "loops": "van Groenendael, J., de Kroon, H., Kalisz, S. and Tuljapurkar, S. (1994). Ecology 75: 2410–2415.",
-    "stochastic": "Tuljapurkar, S., Horvitz, C. C. and Pascarella, J. B. (2003). The many growth rates and elasticities of populations in random environments. The American Naturalist 162: 489–502.",
-    "claessen": "Claessen, D. (2005). Alternative life-history pathways and the elasticity of stochastic matrix models. The American Naturalist.",
+    "loops": (
+        "van Groenendael, J., de Kroon, H., Kalisz, S. and Tuljapurkar, S. (1994). Ecology 75: "
+        "2410–2415."
+    ),
+    "stochastic": (
+        "Tuljapurkar, S., Horvitz, C. C. and Pascarella, J. B. (2003). The many growth rates and "
+        "elasticities of populations in random environments. The American Naturalist 162: "
+        "489–502."
+    ),
+    "claessen": (
+        "Claessen, D. (2005). Alternative life-history pathways and the elasticity of stochastic "
+        "matrix models. The American Naturalist."
+    ),
     "wardle": "Wardle, G. M. (1998). Ecology 79: 2539–2549.",
 }
 _METHODS = {
@@ -29,7 +39,8 @@ def finding(analysis: Analysis) -> list[str]:
     first, *others = analysis.loops
     among = "Of the loops listed, the one" if analysis.loop_count is None else "The pathway"
     sentences = [
-        f"{among} that matters most for growth is {brief(first.label)}, with {percent(first.elasticity)} of the elasticity."
+        f"{among} that matters most for growth is {brief(first.label)}, with "
+        f"{percent(first.elasticity)} of the elasticity."
     ]
     if others and others[0].elasticity > 0:
         sentences.append(
@@ -41,7 +52,8 @@ def finding(analysis: Analysis) -> list[str]:
         trend = f"{'grows' if rate > 1 else 'shrinks'} by {abs(rate - 1):.1%} per time step"
         steady = low - 5e-4 <= 1 <= high + 5e-4
         sentences.append(
-            f"In the long run the population {'holds steady' if steady else trend} ({symbol} {rate:.4g})."
+            f"In the long run the population {'holds steady' if steady else trend} ({symbol} "
+            f"{rate:.4g})."
         )
     return sentences
 
@@ -58,7 +70,8 @@ def firmness(analysis: Analysis) -> list[str]:
             else "bounds were not computed"
         )
         sentences = [
-            f"The loops overlap, so other valid splits exist, and {reason}: the ranking may depend on the method."
+            f"The loops overlap, so other valid splits exist, and {reason}: the ranking may "
+            "depend on the method."
         ]
     else:
         verdict = (
@@ -67,7 +80,8 @@ def firmness(analysis: Analysis) -> list[str]:
             else "and in some of them another loop comes first"
         )
         sentences = [
-            f"The loops overlap, so other valid splits exist. They give this loop from {percent(first.min or 0)} to {percent(first.max or 0)}, {verdict}."
+            "The loops overlap, so other valid splits exist. They give this loop from "
+            f"{percent(first.min or 0)} to {percent(first.max or 0)}, {verdict}."
         ]
     if analysis.coverage < 0.9995:
         sentences.append(f"The listed loops carry {percent(analysis.coverage)} of the elasticity.")
@@ -105,16 +119,23 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
         matrix = {"S": "projection matrix", "A": "mean matrix", "M": "megamatrix"}[
             settings["measure"]
         ]
-        text = f"For a model of {described(model)}, we computed the elasticities of the {matrix} exactly."
+        text = (
+            f"For a model of {described(model)}, we computed the elasticities of the {matrix} "
+            "exactly."
+        )
     else:
         cited += ["stochastic", "claessen"]
         how = "exactly, for the repeated sequence"
         if settings["steps"] and analysis.log_lambda_s_se:
             controls = ", weighted by control variates" * settings["variance_reduction"]
-            how = f"from {settings['steps']:,} simulated time steps in independent batches (seed {settings['seed']}){controls}"
+            how = (
+                f"from {settings['steps']:,} simulated time steps in independent batches (seed "
+                f"{settings['seed']}){controls}"
+            )
         text = (
             f"For a model of {described(model)}, we obtained the stochastic growth rate and its "
-            f"elasticities (Tuljapurkar et al. 2003) {how}. We checked that the elasticities sum to 1 "
+            f"elasticities (Tuljapurkar et al. 2003) {how}. We checked that the elasticities "
+            "sum to 1 "
             "and balance at each stage (Claessen 2005), and removed the imbalance that a finite "
             "run leaves by a diagonal similarity."
         )

@@ -17,7 +17,6 @@ from loopdemog.views.summary import figure
 
 FORMATS = ("html", "htm")
 _MOST_LOOPS = 500
-_ALL_ARCS_UP_TO = 24
 
 
 def report(item: Any, path: PathLike) -> None:
@@ -35,7 +34,6 @@ def report(item: Any, path: PathLike) -> None:
 def _page(material: Dossier) -> str:
     analysis, sweep = material.analysis, material.sweep
     model = analysis.model
-    threshold = 0 if (analysis.elasticity > 0).sum() <= _ALL_ARCS_UP_TO else None
     paragraph, sources = prose.methods(analysis)
     return render(
         "report.html",
@@ -45,7 +43,7 @@ def _page(material: Dossier) -> str:
         finding=prose.finding(analysis),
         firmness=prose.firmness(analysis),
         growth=growth_facts(analysis.rates) if analysis.rates else [],
-        picture=inline_svg(diagram(analysis, threshold=threshold)),
+        picture=inline_svg(diagram(analysis)),
         loops=_loops(analysis),
         has_errors=any(loop.se > 1e-13 for loop in analysis.loops),
         has_bounds=analysis.loops[0].min is not None and not analysis.unique,

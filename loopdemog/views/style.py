@@ -9,7 +9,7 @@ PALETTES = {
     "colour": ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
     "grey": ("#000000", "#5c5c5c", "#999999"),
 }
-MUTED = {"colour": "#b4b9bf", "grey": "#d2d2d2"}
+MUTED = {"colour": "#a4aab1", "grey": "#d2d2d2"}
 INK = "#22262a"
 
 _UNPRINTABLE = re.compile(

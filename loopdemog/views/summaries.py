@@ -93,12 +93,16 @@ def growth_facts(rates: StochasticElasticity) -> list[tuple[str, str]]:
     """The growth rates, and how they were found."""
     if rates.model.is_constant:
         return [("Growth", f"λ = {rates.lambda_a:.6g}")]
-    growth = f"λ_S = {rates.lambda_s:.5g}   log λ_S = {with_error(rates.log_lambda_s, rates.log_lambda_s_se)}"
+    growth = (
+        f"λ_S = {rates.lambda_s:.5g}   log λ_S = "
+        f"{with_error(rates.log_lambda_s, rates.log_lambda_s_se)}"
+    )
     facts = [
         ("Growth", growth),
         (
             "Of means",
-            f"λ_A = {rates.lambda_a:.5g} (mean matrix)   λ_M = {rates.lambda_m:.5g} (mean population)",
+            f"λ_A = {rates.lambda_a:.5g} (mean matrix)   λ_M = {rates.lambda_m:.5g} (mean "
+            "population)",
         ),
     ]
     if rates.log_lambda_s_se:
@@ -130,14 +134,16 @@ def _analysis(item: Analysis, top: int = DEFAULT_TOP) -> Summary:
     facts.append(
         (
             "Loops",
-            f"{count}, with {item.independent_loops:,} independent; {item.settings['method']} decomposition{measure}",
+            f"{count}, with {item.independent_loops:,} independent; {item.settings['method']} "
+            f"decomposition{measure}",
         )
     )
     checks = item.checks
     facts.append(
         (
             "Checks",
-            f"imbalance {checks.max_imbalance:.1g} (allowed {checks.imbalance_allowed:.1g}), total {checks.total:.6f}, residual {checks.max_residual:.1g}",
+            f"imbalance {checks.max_imbalance:.1g} (allowed {checks.imbalance_allowed:.1g}), "
+            f"total {checks.total:.6f}, residual {checks.max_residual:.1g}",
         )
     )
     remarks = [uniqueness(item)]
@@ -145,7 +151,8 @@ def _analysis(item: Analysis, top: int = DEFAULT_TOP) -> Summary:
         share = percent(sum(loop.elasticity for loop in rest))
         remarks.insert(
             0,
-            f"Not shown: {counted(len(rest), 'loop')}, together {share}. --top, CSV, JSON and table() have them.",
+            f"Not shown: {counted(len(rest), 'loop')}, together {share}. --top, CSV, JSON and "
+            "table() have them.",
         )
     return Summary(_title(item.model), facts, [loop_table(item.loops[:top])], remarks)
 

@@ -53,7 +53,7 @@ def _layout(summary: Summary, console: Console, prose: int) -> None:
         for line, style in ((title, "bold"), (text, "")):
             if line:
                 console.print(_text(line, style), width=prose)
-        console.print(_table(table) if table.headings else Padding.indent(_table(table), 3))
+        console.print(_table(table) if table.headings else Padding(_table(table), (0, 0, 0, 3)))
     if summary.remarks:
         console.print()
         for remark in summary.remarks:

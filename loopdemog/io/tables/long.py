@@ -55,7 +55,8 @@ def read_long(table: Table) -> list[Entry]:
             if (earlier := given.setdefault((part, *cell), row)) is not row:
                 raise LoopdemogError(
                     f"{table.sheet.place(row)} gives the arc '{row[source]}' → '{row[to]}' again, "
-                    f"after {table.sheet.place(earlier)}. Remove one, or tell them apart by year or kind.",
+                    f"after {table.sheet.place(earlier)}. Remove one, or tell them apart by "
+                    "year or kind.",
                     "repeated arc",
                 )
             rate = read(row, value, blank_is_zero=False)

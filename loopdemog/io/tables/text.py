@@ -105,7 +105,8 @@ def sheets(text: str, decimal: str | None) -> Iterator[Sheet]:
 def typed_matrices(text: str) -> dict[str, str] | None:
     """The matrices of text such as "[0 2; .5 .8]" or "A = [[0, 2], [.5, .8]]", as lines."""
     text = re.sub(r"(?m)^\s*[%#].*$|\.\.\.\n", "", text) if "[" in text[:_SAMPLE] else ""
-    found, position = [], 0
+    found: list[tuple[str, str]] = []
+    position = 0
     while match := _TYPED.match(text, position):
         rows = (
             re.split(r"\]\s*,?\s*\[", match[2]) if "[" in match[2] else re.split(r"[;\n]", match[2])

@@ -1,15 +1,21 @@
-"""Putting each arc's label beside it, clear of stages, other labels and, if possible, other arcs."""
+"""Putting each arc's label beside it, clear of stages, other labels and other arcs."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from loopdemog.model.arrays import Floats
 from loopdemog.views.diagrams.geometry import Box, distances, normals, section, text_size
 from loopdemog.views.diagrams.layouts import head_size
 from loopdemog.views.diagrams.scene import LABEL_SIZE, Scene
 
 _PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.1)
 _TOO_CROWDED = 30
+
+
+def _is_straight(curve: Floats) -> bool:
+    return bool(distances(curve)[-1] < 1.03 * np.hypot(*(curve[-1] - curve[0])))
 
 
 def place_labels(scene: Scene) -> int:
@@ -33,19 +39,23 @@ def place_labels(scene: Scene) -> int:
             continue
         size = np.array(text_size(stroke.label, LABEL_SIZE)) - (0, 2)
         length = distances(stroke.curve)[-1]
-        curve = section(stroke.curve, 0, length - head_size(stroke.width) * (length < 120))
+        curve = section(
+            stroke.curve, 0, length - head_size(stroke.width) * _is_straight(stroke.curve)
+        )
         sideways = normals(curve)
         options = []
+        near = abs(points - curve.mean(axis=0)).max(axis=1) < length / 2 + size[0] + 40
+        spots, margins, foreign = points[near], reach[near], owner[near] != k
         for rank, place in enumerate(_PLACES):
             at = round(place * (len(curve) - 1))
-            for normal in (sideways[at], -sideways[at]):
-                away = stroke.width / 2 + 2 + abs(normal) @ size / 2
+            for normal, further in product((sideways[at], -sideways[at]), (0, 6, 12)):
+                away = stroke.width / 2 + 2 + further + abs(normal) @ size / 2
                 box = Box(*(curve[at] + away * normal), *size)
                 if any(box.overlaps(other, 2) for other in taken):
                     continue
                 # On another arc the label is hard to read; near one, it may seem to be that arc's.
-                cost = 10 * box.holds(points, reach).sum() + 0.35 * rank
-                cost += 0.12 * (box.holds(points, reach + 7) & (owner != k)).sum()
+                cost = 10 * box.holds(spots, margins).sum() + 0.35 * rank + 0.8 * further
+                cost += 0.12 * (box.holds(spots, margins + 7) & foreign).sum()
                 bend = curve[at] - (curve[0] + curve[-1]) / 2
                 outside = (
                     bend

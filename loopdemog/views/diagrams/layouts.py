@@ -22,8 +22,8 @@ class Layout:
 
 
 def head_size(width: float) -> float:
-    """The length of the arrowhead on a line of this width, and about its breadth."""
-    return 6 + 1.75 * width
+    """The length of the arrowhead on a line of this width. Its breadth is 0.7 times that."""
+    return 6 + 1.9 * width
 
 
 def _box_size(name: str) -> tuple[float, float]:
@@ -90,7 +90,7 @@ def circle(names: Sequence[str], widths: Mapping[Arc, float], gap: float) -> Lay
         needed = (sizes + np.roll(sizes, apart, axis=0)) / 2
         lengths = np.hypot(*steps.T)
         radius = max(radius, ((needed / steps).min(axis=1) + gap / lengths).max())
-    radius = max(radius, 0.09 * gap * sum(b not in (a, (a + 1) % count) for a, b in widths) ** 0.9)
+    radius = max(radius, min(260, 35 + 15 * sum(b not in (a, (a + 1) % count) for a, b in widths)))
     boxes = [Box(*(radius * out), *size) for out, size in zip(outward, sizes, strict=True)]
 
     curves = {}
@@ -102,7 +102,7 @@ def circle(names: Sequence[str], widths: Mapping[Arc, float], gap: float) -> Lay
             out, across = outward[source], outward[source][::-1] * [-1, 1]
             edge = float(np.min(sizes[source] / 2 / (abs(out) + 1e-9)))
             reach = (edge + head_size(width) + 17) * 4 / 3
-            spread = 20 + 2.6 * width
+            spread = 24 + 3 * width
             pulls = (reach * out + spread * across, reach * out - spread * across)
         elif to == (source + 1) % count:
             bulge = left * (np.tan(np.pi / max(count, 6)) / 3)

@@ -53,7 +53,7 @@ class Pen:
             (c, p.amounts[arc] / whole if whole else 1) for p, c in self.colours if arc in p.amounts
         ]
         # A share too thin to see is widened, so that its loop can be followed all the way round.
-        least = min(0.9 / self.width(subject, arc), 1 / (len(shares) + 1))
+        least = min(0.8 / self.width(subject, arc), 1 / (len(shares) + 1))
         rest = 1 - sum(share for _, share in shares)
         shares = [(colour, max(share, least)) for colour, share in shares]
         shares += [(self.muted, rest)] * (rest > 0.02)
@@ -72,10 +72,10 @@ def life_cycle(
     `widths` are those to leave room for, so that panels side by side get the same layout.
     """
     place = {stage: k for k, stage in enumerate(stages)}
-    names = [wrapped(printable(subject.stages[stage]), 14) for stage in stages]
+    names = [wrapped(subject.names[stage], 14) for stage in stages]
     labels = {arc: subject.label(arc, pen.labels) for arc in arcs}
     widths = widths or {arc: pen.width(subject, arc) for arc in arcs}
-    gap = 12 + head_size(max(widths.values()))
+    gap = 8 + head_size(max(widths.values()))
     gap += max(8, *(text_size(text, LABEL_SIZE)[0] for text in labels.values())) * (
         len(stages) <= 16
     )
@@ -104,7 +104,7 @@ def life_cycle(
 def balance(subject: Subject, stage: int, pen: Pen) -> Scene:
     """One stage, with what flows in on its left and what flows out on its right."""
     scene = Scene()
-    name = wrapped(printable(subject.stages[stage]), 14)
+    name = wrapped(subject.names[stage], 14)
     sides = [_flows(subject, stage, pen, incoming) for incoming in (True, False)]
     width, height = text_size(name, NAME_SIZE)
     rooms = [
@@ -146,7 +146,7 @@ def _flows(
     flows = [
         (
             text(
-                "itself" if arc[0] == arc[1] else printable(subject.stages[arc[not incoming]]),
+                "itself" if arc[0] == arc[1] else subject.names[arc[not incoming]],
                 subject.weight(arc),
             ),
             pen.width(subject, arc),
@@ -180,13 +180,16 @@ def titled(panel: Scene, title: str) -> Scene:
 
 
 def with_legend(
-    picture: Scene, keys: Sequence[tuple[str, str, str]], notes: Sequence[str]
+    picture: Scene,
+    keys: Sequence[tuple[str, str, str]],
+    notes: Sequence[str],
+    stages: Sequence[str] = (),
 ) -> Scene:
     """A picture above its legend. Each key is a colour, a line style and their meaning."""
     scene = Scene()
     scene.add(picture, 0, 0)
     width, height = picture.size
-    size = float(np.clip(width / 62, 11, 20))  # a large picture will be shrunk to fit its page
+    size = float(np.clip(width / 75, 11, 16))  # a large picture will be shrunk to fit its page
     letters = int(max(width, 330) / (0.56 * size))
     top = -height - 14
     for colour, style, meaning in keys:
@@ -196,6 +199,14 @@ def with_legend(
             Stroke(line, _PLAIN if colour == _SECONDARY else 0.45 * size, [(colour, 1)], style)
         )
         top -= scene.write(wrapped(printable(meaning), letters - 5), 31, top, size).height + 2
+    if stages:
+        pitch = 1.1 * max(text_size(line, 0.9 * size)[0] for line in stages) + 10
+        rows = -(-len(stages) // max(1, int(width // pitch)))
+        columns = ["\n".join(stages[k : k + rows]) for k in range(0, len(stages), rows)]
+        boxes = [
+            scene.write(text, k * pitch, top - 6, 0.9 * size) for k, text in enumerate(columns)
+        ]
+        top -= boxes[0].height + 8
     if notes:
         scene.write(wrapped(" ".join(notes), letters + 5), 0, top - 4, 0.9 * size, _SECONDARY)
     return scene

@@ -1,7 +1,12 @@
 """Rendering, by `dot` if it is on the PATH and otherwise by the Graphviz in pygraphviz's wheel."""
 
+import os
 import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import graphviz
@@ -11,6 +16,7 @@ from loopdemog.io.files import PathLike, format_of, write_bytes
 
 FORMATS = ("svg", "png", "pdf", "dot", "gv")
 _DPI, _MOST_PIXELS = 200, 6000
+_stderr_lock = threading.Lock()
 
 
 class Diagram(graphviz.Digraph):
@@ -22,8 +28,9 @@ class Diagram(graphviz.Digraph):
             return super().pipe(format, *args, **options)
         import pygraphviz
 
-        graph = pygraphviz.AGraph(string=self.source)
-        data = graph.draw(format=format or self.format, prog=self.graph_attr.get("layout", "dot"))
+        graph, layout = pygraphviz.AGraph(string=self.source), self.graph_attr.get("layout", "dot")
+        with _without_fontconfig_warnings():
+            data = graph.draw(format=format or self.format, prog=layout)
         return data.decode(options["encoding"]) if options.get("encoding") else data
 
     def render(self, filename: Any = None, directory: Any = None, **options: Any) -> Any:
@@ -40,6 +47,23 @@ class Diagram(graphviz.Digraph):
         if options.get("view"):
             graphviz.view(picture)
         return str(picture)
+
+
+@contextmanager
+def _without_fontconfig_warnings() -> Iterator[None]:
+    """The wheel's old fontconfig complains, from C, about harmless lines in newer settings."""
+    with _stderr_lock, TemporaryFile() as caught:
+        original = os.dup(2)
+        os.dup2(caught.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+            caught.seek(0)
+            os.write(
+                2, b"".join(line for line in caught if not line.startswith(b"Fontconfig warn"))
+            )
 
 
 def write_diagram(diagram: Any, path: PathLike) -> None:

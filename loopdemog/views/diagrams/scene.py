@@ -14,7 +14,8 @@ from loopdemog.views.diagrams.render import Diagram
 from loopdemog.views.style import INK, printable
 
 LABEL_SIZE = 10.5
-_FONT = "Helvetica"
+_FONT = "Helvetica,Arial,Liberation Sans,sans-serif"
+_FINE = 1.5
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Scene:
     def write(self, text: str, x: float, top: float, size: float, colour: str = INK) -> Box:
         """Add text with its upper left corner at a point."""
         width, height = text_size(text, size)
+        width *= 1.1  # text that overflowed its box would no longer start at its left edge
         box = Box(x + width / 2, top - height / 2, width, height)
         self.texts.append(Text(box, text, size, colour=colour, flush_left=True))
         return box
@@ -114,7 +116,7 @@ def _literal(text: str, ending: str = "") -> str:
     lines = (
         printable(line).replace("\\", "\\\\").replace("&", "&amp;") for line in text.split("\n")
     )
-    return str(graphviz.nohtml((ending or "\\n").join(lines) + ending))
+    return graphviz.nohtml((ending or "\\n").join(lines) + ending)
 
 
 def _points(points: Iterable[Floats]) -> str:
@@ -158,33 +160,32 @@ def to_graphviz(scene: Scene) -> Diagram:
 
 
 def _arrow(graph: Diagram, stroke: Stroke, source: str, to: str) -> None:
-    length = distances(stroke.curve)[-1]
-    body = section(stroke.curve, 0, max(length - head_size(stroke.width), length / 4))
-    label = {}
+    length, head = distances(stroke.curve)[-1], head_size(stroke.width)
+    body = section(stroke.curve, 0, max(length - head, length / 4))
+    colour = max(stroke.bands, key=lambda band: band[1])[0]
+    tip = {"arrowsize": f"{head / 11:.2f}", "color": colour}
+
+    def line(curve: Floats, colour: str, width: float, style: str, **more: str) -> None:
+        shape = {"pos": _points(spline(curve)), "dir": "none", "penwidth": f"{width:.2f}"}
+        graph.edge(source, to, **{**shape, "color": colour, "style": style, **more})
+
+    main = {"id": f"{source}-{to}"}
     if stroke.label_box:
-        label = {"label": _literal(stroke.label), "lp": _points([stroke.label_box.centre])}
-    graph.edge(
-        source,
-        to,
-        id=f"{source}-{to}",
-        pos=f"e,{_points(stroke.curve[-1:])} {_points(spline(body))}",
-        color=max(stroke.bands, key=lambda band: band[1])[0],
-        penwidth=f"{stroke.width:.2f}",
-        arrowsize="0.6",
-        style=stroke.style,
-        **label,
-    )
-    if len(stroke.bands) == 1:
-        return
+        main |= {"label": _literal(stroke.label), "lp": _points([stroke.label_box.centre])}
+    aim = f"e,{_points(stroke.curve[-1:])} "
+    if stroke.width <= _FINE:
+        main |= tip | {"dir": "forward", "pos": aim + _points(spline(body))}
+    line(body, colour, stroke.width, stroke.style, **main)
 
-    def band(colour: str, offset: float, width: float, style: str) -> None:
-        curve = body + normals(body) * offset
-        line = {"dir": "none", "style": style, "class": "share", "penwidth": f"{width:.2f}"}
-        graph.edge(source, to, pos=_points(spline(curve)), color=colour, **line)
-
-    if stroke.style != "solid":  # or the line beneath would show through the bands' gaps
-        band("white", 0, stroke.width + 0.4, "solid")
-    edge = -stroke.width / 2
-    for colour, share in stroke.bands:
-        band(colour, edge + share * stroke.width / 2, share * stroke.width, stroke.style)
-        edge += share * stroke.width
+    if len(stroke.bands) > 1:
+        share = {"class": "share"}
+        if stroke.style != "solid":  # or the line beneath would show through the bands' gaps
+            line(body, "white", stroke.width + 0.4, "solid", **share)
+        widths = stroke.width * np.array([part for _, part in stroke.bands])
+        offsets = np.cumsum(widths) - widths / 2 - stroke.width / 2
+        for (shade, _), width, offset in zip(stroke.bands, widths, offsets, strict=True):
+            line(body + normals(body) * offset, shade, width, stroke.style, **share)
+    if stroke.width > _FINE:
+        # Graphviz's versions each distort the head of a wide line in their own way.
+        stub = aim + _points(body[-4:])
+        graph.edge(source, to, id=f"{source}-{to}-head", pos=stub, penwidth="1", **tip)

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from loopdemog.errors import LoopdemogError
-from loopdemog.loops.loop import Loop
+from loopdemog.loops.loop import Loop, label
 from loopdemog.model import Model
+from loopdemog.model.matrices import numbered
 from loopdemog.studies.analysis import Analysis
 from loopdemog.studies.groups import Group
 from loopdemog.views.diagrams.layouts import Arc
-from loopdemog.views.style import counted, percent
+from loopdemog.views.style import counted, percent, printable
 
 KIND_STYLES = {"U": "solid", "F": "dashed", "C": "dotted"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _NEGLIGIBLE = 0.001
-_ALL_ARCS_UP_TO = 12
+_ALL_ARCS_UP_TO = 24
+_NAMED_UP_TO, _SHORT_NAME = 16, 8
 _MOST_STAGES = 60
 
 
@@ -52,6 +54,17 @@ class Subject:
         )
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """What to write in the boxes. Many long names would shrink the picture past reading."""
+        crowded = len(self.stages) > _NAMED_UP_TO and max(map(len, self.stages)) > _SHORT_NAME
+        return numbered(len(self.stages)) if crowded else tuple(map(printable, self.stages))
+
+    def key(self, stages: Iterable[int]) -> list[str]:
+        """What the numbers in the boxes stand for, if there are numbers in place of names."""
+        pairs = ((self.names[k], printable(self.stages[k])) for k in stages)
+        return [f"{shown}  {name}" for shown, name in pairs if shown != name]
+
+    @cached_property
     def rates(self) -> np.ndarray:
         """The mean matrix; for a table of elasticities, the table."""
         return self.model.mean if self.model else self.weights
@@ -73,7 +86,8 @@ class Subject:
             for source, to in loop.arcs:
                 arc = number[source], number[to]
                 amounts[arc] = amounts.get(arc, 0) + loop.characteristic
-        return Pathway(title or loops[0].label, sum(loop.elasticity for loop in loops), amounts)
+        title = title or label([self.names[number[stage]] for stage in loops[0].stages])
+        return Pathway(title, sum(loop.elasticity for loop in loops), amounts)
 
     def top(self, count: int) -> list[Pathway]:
         """The leading loops that carry any elasticity."""
@@ -127,30 +141,38 @@ class Subject:
         sources, targets = np.nonzero(self.rates.T)
         weights = self.weights[targets, sources]
         if threshold is None:
-            most = min(40 + len(self.stages), 100)
-            threshold = _NEGLIGIBLE if self.analysis and len(weights) > _ALL_ARCS_UP_TO else 0
-            if len(weights) > most:
-                # Printed to two figures, so round up to what the note will say.
-                cut = np.sort(weights)[-most - 1]
-                unit = 10 ** (np.floor(np.log10(max(cut, 1e-300))) - 1)
-                threshold = max(threshold, float((cut // unit + 1) * unit))
+            threshold = self._usual_threshold(weights)
+            kept = [*kept, *self._main_arcs()]
         order = np.argsort(-weights, kind="stable")[
             : max(1, np.count_nonzero(weights >= threshold))
         ]
-        arcs = list(
-            dict.fromkeys(
-                [*zip(sources[order].tolist(), targets[order].tolist(), strict=True), *kept]
-            )
-        )
+        heavy = zip(sources[order].tolist(), targets[order].tolist(), strict=True)
+        arcs = list(dict.fromkeys([*heavy, *kept]))
         if len(arcs) == len(weights):
             return arcs, []
-        hidden = counted(len(weights) - len(arcs), "arc")
+        hidden = f"Not drawn: {counted(len(weights) - len(arcs), 'arc')}"
         if not self.analysis:
-            return arcs, [f"Not drawn: {hidden} with a rate below {threshold:.2g}."]
-        rest = weights.sum() - sum(map(self.weight, arcs))
-        return arcs, [
-            f"Not drawn: {hidden} with elasticity below {threshold:.2g}, together {percent(max(rest, 0))}."
-        ]
+            return arcs, [f"{hidden} with a rate below {threshold:.2g}."]
+        rest = percent(max(weights.sum() - sum(map(self.weight, arcs)), 0))
+        return arcs, [f"{hidden} with elasticity below {threshold:.2g}, together {rest}."]
+
+    def _usual_threshold(self, weights: np.ndarray) -> float:
+        if len(weights) <= _ALL_ARCS_UP_TO:
+            return 0
+        threshold, most = _NEGLIGIBLE if self.analysis else 0, min(30 + len(self.stages), 80)
+        if len(weights) <= most:
+            return threshold
+        # The note prints two figures, so round up to what it will say.
+        cut = np.sort(weights)[-most - 1]
+        unit = 10 ** (np.floor(np.log10(max(cut, 1e-300))) - 1)
+        return max(threshold, float((cut // unit + 1) * unit))
+
+    def _main_arcs(self) -> list[Arc]:
+        """The heaviest way into each stage, so that thinning does not cut stages off."""
+        if len(self.stages) > _MOST_STAGES:
+            return []
+        moving = self.weights - np.diag(self.weights.diagonal())
+        return [(int(row.argmax()), stage) for stage, row in enumerate(moving) if row.any()]
 
     def shown_stages(self, arcs: Iterable[Arc]) -> tuple[list[int], list[str]]:
         """All the stages; or of a very large model, those that the arcs touch."""

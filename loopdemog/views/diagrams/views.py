@@ -18,6 +18,7 @@ from loopdemog.views.style import MUTED, PALETTES, brief, choice, palette_name, 
 VIEWS = ("cycle", "gallery", "flow", "compare")
 _LONGEST_LINE = 9
 _PAGE_WIDTH = 1000
+_WORTH_A_COLOUR = 0.01
 _MOST_ARCS, _MOST_PANELS = 1000, 24
 _MEASURES = {
     "E^A": "Mean environment",
@@ -106,25 +107,34 @@ def diagram(
         picture = (_gallery if view == "gallery" else _flow)(subject, request)
     styles = kind_keys({stroke.style for stroke in picture.scene.strokes})
     notes = list(dict.fromkeys(picture.notes))
+    drawn = {text.text for text in picture.scene.texts if text.outline}
+    key = subject.key(k for k, name in enumerate(subject.names) if name in drawn)
     if legend:
         return to_graphviz(
             with_legend(
-                picture.scene, picture.keys + styles, [_reading(subject, pen, view), *notes]
+                picture.scene, picture.keys + styles, [_reading(subject, pen, view), *notes], key
             )
         )
-    return to_graphviz(with_legend(picture.scene, [], notes))
+    return to_graphviz(with_legend(picture.scene, [], notes, key))
 
 
 def _reading(subject: Subject, pen: Pen, view: str) -> str:
     rates = "rates" if subject.model is None or subject.model.is_constant else "mean rates"
     numbers = {"elasticity": "Numbers are elasticities.", "rate": f"Numbers are {rates}."}
+    labels = "elasticity" if view == "flow" else pen.labels
     width = "Width shows elasticity." if subject.analysis and view != "gallery" else ""
-    return f"{width} {numbers.get('elasticity' if view == 'flow' else pen.labels, '')}".strip()
+    return (
+        "Widths and numbers show elasticity."
+        if width and labels == "elasticity"
+        else f"{width} {numbers.get(labels, '')}".strip()
+    )
 
 
 def _coloured(subject: Subject, request: _Request) -> list[tuple[Pathway, str]]:
-    count = 5 if request.top is None else request.top
-    return list(zip(subject.top(count), request.palette, strict=False))
+    leading = subject.top(5 if request.top is None else request.top)
+    if request.top is None:
+        leading = [p for p in leading if p.elasticity >= _WORTH_A_COLOUR * leading[0].elasticity]
+    return list(zip(leading, request.palette, strict=False))
 
 
 def _keys(colours: Sequence[tuple[Pathway, str]], muted: str) -> list[tuple[str, str, str]]:
@@ -200,7 +210,8 @@ def _side_by_side(analyses: Mapping[str, Analysis], request: _Request) -> _Pictu
     best: dict[tuple[str, ...], float] = {}
     for loop in (loop for analysis in analyses.values() for loop in analysis.loops[:10]):
         best[loop.stages] = max(best.get(loop.stages, 0), loop.elasticity)
-    leading = sorted(filter(best.get, best), key=lambda stages: -best[stages])
+    least = _WORTH_A_COLOUR * max(best.values()) if request.top is None else 0
+    leading = sorted((s for s in best if best[s] > least), key=lambda stages: -best[stages])
     colour_of = dict(
         zip(leading[: 5 if request.top is None else request.top], request.palette, strict=False)
     )

@@ -12,7 +12,7 @@ function pick(row) {
   for (const other of body.rows) other.tabIndex = other === row ? 0 : -1;
   const nodes = row.dataset.nodes.split(" ");
   const arcs = nodes.map((node, k) => byId(`${node}-${nodes[(k + 1) % nodes.length]}`));
-  for (const part of [...nodes.map(byId), ...arcs]) part?.classList.add("lit");
+  for (const part of [...nodes.map(byId), ...arcs, ...arcs.map((arc) => byId(`${arc?.id}-head`))]) part?.classList.add("lit");
   const missing = arcs.filter((arc) => arc === null).length;
   byId("picked").textContent =
     `${row.cells[1].textContent}: elasticity ${row.cells[3].textContent}.` +
