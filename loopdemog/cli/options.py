@@ -79,7 +79,7 @@ class Pair(click.ParamType):
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[Any, Any]:
-        """The two. Text may hold "=" too, so the split is made beside the number, if there is one."""
+        """The two. Text may hold "=" too, so any number decides where to split."""
         left, sign, right = value.rpartition("=") if self._right is float else value.partition("=")
         try:
             if sign and left:

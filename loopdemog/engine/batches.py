@@ -8,7 +8,7 @@ from math import lcm
 import numpy as np
 
 from loopdemog.compiled import run_in_threads, usable_cores
-from loopdemog.engine import blas, controls, kernel, years
+from loopdemog.engine import blas, controls, history, kernel, years
 from loopdemog.engine.cohort import Cohort
 from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import Run, Schedule
@@ -51,10 +51,11 @@ def simulate(
     cohort: Cohort, plan: Schedule, run: Run, directions: Floats, layers: Integers
 ) -> Outcome:
     """Estimate log λ_S and, in layer layers[d, k], the sum of S_k ∘ directions[d, k, arc]."""
-    stride, frequencies = controls.word_frequencies(cohort)
+    recorder = history.recorder(cohort.environment)
     totals = kernel.Totals(
         np.zeros(plan.batches),
-        np.zeros((plan.batches, len(frequencies))),
+        np.zeros((plan.batches, recorder.base**recorder.letters), dtype=np.int64),
+        np.zeros((plan.batches, 2, history.ECHOES)),
         np.zeros((plan.batches, len(np.unique(layers)), cohort.cover.cells)),
     )
     keys = years.keys(run.seed, _MAIN, plan.batches)
@@ -77,7 +78,7 @@ def simulate(
                 return
             mine = slice(first, first + share)
             results = kernel.Totals(*(array[mine] for array in totals))
-            arguments = (keys[mine], plan.length, plan.burn_in, stride, cells, layers)
+            arguments = (keys[mine], plan.length, plan.burn_in, recorder, cells, layers)
             advance(*arguments, memory, results, signals[first])
 
     with progress_bar("Simulating", plan.steps, run.progress) as report:
@@ -117,7 +118,7 @@ def _combined(cohort: Cohort, plan: Schedule, run: Run, totals: kernel.Totals) -
         rows = np.eye(1, plan.batches)
     else:
         replicates = min(plan.batches, 64)
-        rows = controls.combination(cohort, totals.words, replicates, run.variance_reduction)
+        rows = controls.combination(cohort, totals.words, totals.echoes[:, 0], replicates, run.variance_reduction)
     rows = rows / plan.length
     growth = rows @ totals.log_growth
     _, layers, cells = totals.contractions.shape

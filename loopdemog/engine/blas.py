@@ -9,6 +9,7 @@ import numpy as np
 
 from loopdemog.engine import years
 from loopdemog.engine.cohort import Cohort
+from loopdemog.engine.history import Recorder, record
 from loopdemog.engine.kernel import DONE, STOP, Ends, Totals
 from loopdemog.model.arrays import Floats, Integers
 
@@ -37,7 +38,7 @@ def run_batches(
     keys: Integers,
     length: int,
     burn_in: int,
-    word_stride: int,
+    recorder: Recorder,
     directions: Floats,
     layers: Integers,
     _workspace: object,
@@ -94,7 +95,7 @@ def run_batches(
                     sensitivity[cohort.cover.slots] = products[cohort.to, cohort.source]
                     for direction, layer in zip(directions[:, year], layers[:, year], strict=True):
                         totals.contractions[lane, layer] += sensitivity * direction
-            years.count_words(sequence, steps, word_stride, totals.words)
+            record(recorder, sequence, steps, totals.words, totals.echoes)
             signal[DONE] += steps * len(keys)
             drawn = burn_in + 1
             sequence[:drawn] = sequence[steps : steps + drawn]

@@ -1,7 +1,7 @@
 """Variance reduction by control variates, and standard errors that account for it.
 
 A batch that happened to get more good years than its share overestimates growth. How often
-each *word* (an environment, or a pair in succession) should occur is known exactly, so the
+each *word* (a run of a few environments) should occur is known exactly, so the
 batches can be weighted to make those frequencies come out right. To first order this is the
 regression of the batches on their counts. The weights are found by exponential tilting, which
 makes them positive: the estimate is an average of conserved, non-negative flows, and so is
@@ -13,40 +13,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from loopdemog.engine.cohort import Cohort
-from loopdemog.model import GivenSequence
-from loopdemog.model.arrays import Floats
+from loopdemog.engine.history import word_frequencies
+from loopdemog.model.arrays import Floats, Integers
 
-_MOST_PAIRED = 32
 _BATCHES_PER_CONTROL = 5
 # A word expected less often than this in a batch would give single batches too much leverage.
 _COMMON = 0.5
 
 
-def word_frequencies(cohort: Cohort) -> tuple[int, Floats]:
-    """The stride with which the kernel counts words, and each word's long-run frequency."""
-    environment = cohort.environment
-    occurring = environment.stationary > 0
-    singles = environment.stationary[occurring]
-    if len(singles) > _MOST_PAIRED or isinstance(environment, GivenSequence):
-        return 0, singles
-    pairs = environment.transitions[np.ix_(occurring, occurring)].T * singles[:, None]
-    return len(singles), pairs.ravel()
-
-
 def useful_batches(cohort: Cohort) -> int:
     """Enough batches for fitting the controls to cost little."""
-    words = np.count_nonzero(word_frequencies(cohort)[1])
-    return int(np.clip(12 * words, 128, 512))
+    return int(np.clip(16 * np.count_nonzero(word_frequencies(cohort.environment)), 128, 512))
 
 
-def combination(cohort: Cohort, words: Floats, replicates: int, reduce: bool) -> Floats:
+def combination(cohort: Cohort, words: Integers, echoes: Floats, replicates: int, reduce: bool) -> Floats:
     """Rows that turn batches into an estimate (row 0) and its deviations (the others).
 
-    `words` holds each batch's counts.
+    `words` and `echoes` are each batch's record, as `history` describes them.
     """
     batches = len(words)
     weights, controls = np.full(batches, 1 / batches), np.empty((batches, 0))
-    for candidate in _candidates(cohort, words) if reduce else ():
+    for candidate in _candidates(cohort, words, echoes) if reduce else ():
         if (tilted := _tilt(candidate)) is not None:
             weights, controls = tilted, candidate
             break
@@ -62,22 +49,30 @@ def combination(cohort: Cohort, words: Floats, replicates: int, reduce: bool) ->
     return np.vstack([weights, deviations])
 
 
-def _candidates(cohort: Cohort, words: Floats) -> Iterator[Floats]:
+def _candidates(cohort: Cohort, words: Integers, echoes: Floats) -> Iterator[Floats]:
     """Sets of controls [batch, control] with mean zero, from the richest that the batches bear."""
     most = len(words) // _BATCHES_PER_CONTROL
-    stride, frequencies = word_frequencies(cohort)
-    if stride:
-        pairs = _surpluses(words, frequencies)
-        if pairs.shape[1] <= most:
-            yield pairs
-        words = words.reshape(len(words), stride, stride).sum(axis=1)
-        frequencies = frequencies.reshape(stride, stride).sum(axis=0)
-    if len(frequencies) <= most:
-        yield _surpluses(words, frequencies)
+    frequencies, length = word_frequencies(cohort.environment), words[0].sum()
+    sizes = np.sqrt((echoes**2).mean(axis=0))
+    echoes = echoes[:, sizes > 1e-6] / sizes[sizes > 1e-6]
+    while True:
+        # Leaving out a rare long word would lose the control of the shorter words within it.
+        common = np.count_nonzero(frequencies * length >= _COMMON)
+        if (frequencies.ndim <= 2 or common == np.count_nonzero(frequencies)) and common <= 2 * most:
+            surpluses = _surpluses(words, frequencies.ravel())
+            both = _principal(np.hstack([surpluses, echoes]), least=0.01) if echoes.size else surpluses
+            if surpluses.shape[1] < both.shape[1] <= most:
+                yield both
+            if surpluses.shape[1] <= most:
+                yield surpluses
+        if frequencies.ndim == 1:
+            break
+        words = words.reshape(len(words), -1, len(frequencies)).sum(axis=2)
+        frequencies = frequencies.sum(axis=-1)
     yield _main_surpluses(cohort, words, frequencies, most // 2)
 
 
-def _surpluses(words: Floats, frequencies: Floats) -> Floats:
+def _surpluses(words: Integers, frequencies: Floats) -> Floats:
     """Independent combinations of the common words' counts, less their expectations."""
     expected = frequencies * words[0].sum()
     common = expected >= _COMMON
@@ -88,7 +83,7 @@ def _surpluses(words: Floats, frequencies: Floats) -> Floats:
     return _principal(surplus / np.sqrt(expected), least=0.02)
 
 
-def _main_surpluses(cohort: Cohort, words: Floats, frequencies: Floats, most: int) -> Floats:
+def _main_surpluses(cohort: Cohort, words: Integers, frequencies: Floats, most: int) -> Floats:
     """With many environments: surpluses along the main ways in which their matrices differ."""
     departures = cohort.rates - frequencies @ cohort.rates
     departures = departures * cohort.mean.occupancy[cohort.to]

@@ -11,7 +11,6 @@ with B keeps every number near 1, so a rate of 1e-11 is as accurate as a rate of
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -92,10 +91,10 @@ def _first_guess(matrix: Floats) -> Floats:
 def _inverse_step(matrix: Floats) -> Floats | None:
     """The solution of (I − matrix) y = 1, if it is positive."""
     try:
-        step: Any = np.linalg.solve(np.eye(len(matrix)) - matrix, np.ones(len(matrix)))
+        step = np.linalg.solve(np.eye(len(matrix)) - matrix, np.ones(len(matrix)))
     except np.linalg.LinAlgError:
         return None
-    return step / step.max() if step.min() > 0 and step.max() < 1e300 else None
+    return np.asarray(step / step.max(), dtype=float) if step.min() > 0 and step.max() < 1e300 else None
 
 
 def spectral_radius(matrix: Floats) -> float:

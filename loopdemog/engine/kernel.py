@@ -20,9 +20,10 @@ from typing import NamedTuple
 import numpy as np
 
 from loopdemog.compiled import kernel
+from loopdemog.engine.history import Recorder, record
 from loopdemog.engine.simd import LANES, WIDTH, add, load, multiply_add, spread, store, sums, zeros
 from loopdemog.engine.strips import Strips
-from loopdemog.engine.years import Sampler, count_words, draw
+from loopdemog.engine.years import Sampler, draw
 from loopdemog.model.arrays import Floats, Integers
 
 # The entries of the array through which a kernel and Python talk while it runs.
@@ -56,7 +57,8 @@ class Totals(NamedTuple):
     """What each batch yields."""
 
     log_growth: Floats  # [batch]
-    words: Floats  # [batch, word]
+    words: Integers  # [batch, word]
+    echoes: Floats  # [batch, 2, echo]
     contractions: Floats  # [batch, layer, cell]
 
 
@@ -248,7 +250,7 @@ def run_batches(
     keys: Integers,
     length: int,
     burn_in: int,
-    word_stride: int,
+    recorder: Recorder,
     directions: Floats,
     layers: Integers,
     work: Workspace,
@@ -299,7 +301,8 @@ def run_batches(
                         lane * width,
                         width,
                     )
-                count_words(years, steps, word_stride, totals.words[batch : batch + LANES])
+                mine = slice(batch, batch + LANES)
+                record(recorder, years, steps, totals.words[mine], totals.echoes[mine])
                 _sweep_back(forward, backward, work, steps, burn_in, signal)
                 signal[DONE] += steps * LANES
             if signal[STOP]:

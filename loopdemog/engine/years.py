@@ -86,15 +86,6 @@ def draw(
             years[t, lane] = year
 
 
-@kernel
-def count_words(years: Integers, steps: int, stride: int, counts: Floats) -> None:
-    """Add to counts[lane, a × stride + b] each time b follows a. A stride of 0 counts years."""
-    for t in range(steps):
-        for lane in range(len(counts)):
-            word = np.uint64(years[t, lane] * stride + years[t + 1, lane])
-            counts[lane, word] += 1
-
-
 def sequences(tables: Sampler, lane_keys: Integers, first: int, last: int) -> Integers:
     """The years from `first` up to `last`, as [year, lane]."""
     years = np.empty((last - first, len(lane_keys)), dtype=np.uint16)

@@ -143,9 +143,7 @@ class Database:
     def _populations(self, min_years: int = 1) -> list[Record]:
         """A record for each population, with its years joined."""
         if self._is_compadre:
-            keys = [
-                name for name in ("SpeciesAccepted", *COMPADRE_POPULATION) if name in self._labels
-            ]
+            keys = [name for name in COMPADRE_POPULATION if name in self._labels]
         else:
             keys = [name for name in self._labels if not is_year(name)]
         groups: dict[tuple[str, ...], list[Entry]] = {}
@@ -153,10 +151,15 @@ class Database:
             if not self._is_compadre or entry.labels.get("MatrixComposite") == "Individual":
                 groups.setdefault(tuple(entry.labels.get(k, "") for k in keys), []).append(entry)
         return [
-            joined(dict(zip(keys, key, strict=True)), entries, self._is_compadre)
+            joined(self._species(entries) | dict(zip(keys, key, strict=True)), entries, self._is_compadre)
             for key, entries in groups.items()
             if len(entries) >= min_years
         ]
+
+    def _species(self, entries: Sequence[Entry]) -> dict[str, str]:
+        """A population's accepted name, which some of its rows may lack."""
+        name = max(entry.labels.get("SpeciesAccepted", "") for entry in entries)
+        return {"SpeciesAccepted": name} if self._is_compadre else {}
 
     def _varying(self, records: Sequence[Record]) -> list[str]:
         """The labels that tell some records apart."""
@@ -218,7 +221,7 @@ class Database:
         names = told_apart([", ".join(r.labels[key] for key in keys) or "1" for r in records])
         models = {}
         for name, record in zip(names, records, strict=True):
-            with located(f"{self.name}: population '{name}'"):
+            with located(self.name + f": population '{name}'" * (len(records) > 1)):
                 models[name] = self._built(record, environment)
         return models
 

@@ -1,6 +1,7 @@
 """Cells of text, and the numbers that they spell."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -37,6 +38,11 @@ class Row:
     def numbers(self) -> int:
         """How many cells hold a number, or a mark in place of one."""
         return sum(map(is_number, self.cells))
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it is headed like a row of column sums."""
+        return self[self.filled[0]].casefold().rstrip(":") in ("total", "totals", "sum")
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if 0 <= column < len(self.cells) else ""
@@ -79,9 +85,14 @@ class Sheet:
             )
 
 
+def tidied(cell: str) -> str:
+    """A cell without padding, and with accents in one of Unicode's two spellings."""
+    return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff").strip()
+
+
 def unguarded(cell: str) -> str:
-    """A cell without padding, or the apostrophe that keeps a spreadsheet from running it."""
-    cell = cell.strip().strip("\u200b\ufeff")
+    """A tidied cell, without the apostrophe that keeps a spreadsheet from running it."""
+    cell = tidied(cell)
     return cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(FORMULA_START) else cell
 
 

@@ -1,5 +1,6 @@
 """What the stacked and long layouts share: a header, label columns and kinds."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,7 +45,11 @@ def find_table(sheet: Sheet) -> Table | None:
     rows = [row for row in sheet.rows if row.filled]
     for at, (header, first) in enumerate(pairwise(rows[:200])):
         words = [cell.casefold() for cell in header.cells]
-        is_long = "from" in words and "to" in words and any(word in words for word in VALUE_WORDS)
+        is_long = "from" in words and "to" in words
+        if is_long and not any(word in words for word in VALUE_WORDS):
+            if len(first.filled) == len(header.filled) and len(rows) > at + 2 and len(rows[at + 2].filled) == len(header.filled):
+                raise LoopdemogError(f"{sheet.place(header)} has `from` and `to`, but no column `value`.")
+            continue
         stage = next((words.index(word) for word in STAGE_WORDS if word in words), None)
         if stage is None and len(words) > 2 and is_year(words[0]) and not is_number(first[1]):
             stage = 1
@@ -74,12 +79,17 @@ def _data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
 
     end = len(rows)
     while end > 1 and (
-        is_note(rows[end - 1]) or _is_set_apart(rows[end - 2], rows[end - 1], header)
+        is_note(rows[end - 1]) or _is_sum(rows[end - 1], header) or _is_set_apart(rows[end - 2], rows[end - 1], header)
     ):
         end -= 1
     comments = [row for row in rows[:end] if row[row.filled[0]].startswith("#") and is_note(row)]
     sheet.ignore([*comments, *rows[end:]])
     return [row for row in rows[:end] if row not in comments]
+
+
+def _is_sum(row: Row, header: Row) -> bool:
+    """Whether a row holds column totals. A population called Total would fill every cell."""
+    return row.is_total and len(row.filled) < len(header.filled)
 
 
 def _is_set_apart(before: Row, row: Row, header: Row) -> bool:
@@ -114,7 +124,10 @@ def label_columns(table: Table, used: Sequence[int | None]) -> list[int]:
 def labels_of(table: Table, columns: list[int], key: Key) -> dict[str, str]:
     """The labels of the matrix that has the cells `key` in the label columns."""
     names = [table.header[c] or f"column {c + 1}" for c in columns]
-    return {n.casefold() if is_year(n) else n: value for n, value in zip(names, key, strict=True)}
+    return dict(
+        (name.casefold(), re.sub(r"^(\d+)[.,]0+$", r"\1", cell)) if is_year(name) else (name, cell)
+        for name, cell in zip(names, key, strict=True)
+    )
 
 
 def kind_of(table: Table, row: Row, column: int | None, cell: str) -> str:

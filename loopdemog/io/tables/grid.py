@@ -87,6 +87,8 @@ def _is_data(row: Row, block: _Block, widest: int, width: int) -> bool:
     is_named_row = len(block.rows) < len(names) and any(same_name(first, name) for name in names)
     if header and is_named_row and (block.rows or row.numbers or len(row.filled) == 1):
         return list(row.cells) != list(header.cells)  # with blanks for zeros it may have no number
+    if row.is_total and block.rows and names:
+        return False
     if not row.numbers or 2 * row.numbers < len(row.filled) - (not is_number(first)):
         return False
     if widest > 1 and len(row.filled) == 1 and first.isdecimal() and len(first) == 4:
@@ -112,7 +114,27 @@ def _pieces(block: _Block) -> list[_Block]:
     return [_Block(block.above if piece is pieces[0] else [], piece) for piece in pieces]
 
 
+def _without_remarks(sheet: Sheet, block: _Block) -> _Block:
+    """Drop columns of text to the right of the numbers; or if one names the rows, put it first."""
+    rows, header = block.rows, block.above[-1] if block.above else Row(0, [])
+    end = 1 + max((c for row in rows for c in row.filled if is_number(row[c])), default=-1)
+    extra = sorted({c for row in rows for c in row.filled if c >= end})
+    if not extra or end < len(rows):
+        return block
+    end, names = extra[0], {cell.casefold() for cell in header.cells}
+    naming = [c for c in extra if all(row[c] and row[c].casefold() in names for row in rows)][:1]
+    if len(extra) > len(naming):
+        sheet.notes.append(f"The text from column {end + 1} on was taken as remarks, and not read.")
+
+    def cut(row: Row) -> Row:
+        return Row(row.number, [*(row[c] for c in naming), *row.cells[:end]])
+
+    above = [*block.above[:-1], cut(header)] if len(header.filled) > 1 else block.above
+    return _Block([row for row in above if row.filled], [cut(row) for row in rows])
+
+
 def _grid(sheet: Sheet, block: _Block) -> Grid:
+    block = _without_remarks(sheet, block)
     rows, above = block.rows, block.above
     left = min(row.filled[0] for row in rows)
     header = None
@@ -172,7 +194,8 @@ def _starts_with_numeric_header(rows: list[Row], left: int) -> bool:
     corner = names[0] if len(names) > len(below) else ""
     names = names[-len(below) :]
     if corner:
-        return not is_number(corner) and (all(map(is_number, below)) or is_counting(names))
+        whole = all(map(str.isdecimal, [*names, *below]))
+        return not is_number(corner) and (whole or names == below or is_counting(names))
     if names == below and len(set(names)) == len(names):
         return is_counting(names) or len(names) > 1
     reaches = max(row.filled[-1] for row in rows[1:]) - left + 1
@@ -189,8 +212,10 @@ def _column_count(rows: list[Row], start: int, header: Row | None, named: bool) 
     """The number of columns of numbers, of which the last may be blank throughout."""
     reach = max(row.filled[-1] for row in rows) + 1 - start
     if header is not None:
-        counts = (len(header.filled) - 1, len(header.filled)) if named else (len(header.filled),)
-        return len(rows) if len(rows) in counts else counts[header.filled[0] >= start and named]
+        # A header may lack the corner, and then stops one short of the rows.
+        has_corner = named and header.filled[0] < start and header.filled[-1] >= start + reach - 1
+        count = len(header.filled) - has_corner
+        return count - (named and count == len(rows) + 1 and header.filled[0] < start)
     usual = Counter(row.filled[-1] for row in rows).most_common(1)[0]
     # If one row is longer than the rest, let the check of widths name it.
     return len(rows) if usual[0] + 1 - start == len(rows) and 2 * usual[1] > len(rows) else reach

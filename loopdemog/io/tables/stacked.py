@@ -24,7 +24,7 @@ def read_stacked(table: Table) -> list[Entry]:
             same_name(name, table.header[column])
             for name in ({table.header[column]} & known or known)
         ):
-            return column > stage or stage == len(words) - 1
+            return column > stage or all(map(is_year, words[stage + 1 :]))
         cells = [cell for cell in table.values(column) if cell]
         numeric = 2 * sum(map(is_number, cells)) >= len(cells) and bool(cells or words[column])
         return column > stage and numeric and not is_year(words[column])

@@ -42,9 +42,13 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
             f"there is no text encoding '{encoding}'. Try utf-8 or cp1252."
         ) from None
     except UnicodeError as error:
-        if encoding:
-            where = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
-            raise LoopdemogError(f"it is not {encoding} text{where}. Save it as UTF-8.") from None
+        # Text that is UTF-8 but for a few bytes is damaged, and not in some code page.
+        salvaged = data.decode("utf-8", errors="replace")
+        if encoding or sum(not c.isascii() for c in salvaged) > 2 * salvaged.count("\ufffd"):
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise LoopdemogError(
+                f"line {line} is not {encoding or 'UTF-8'} text. Retype it, or give --encoding."
+            ) from None
         text = data.decode("cp1252", errors="replace")
         notes.append(
             "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give "

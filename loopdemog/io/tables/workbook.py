@@ -8,7 +8,7 @@ from typing import Any
 from loopdemog.errors import LoopdemogError, listing, located
 from loopdemog.io.entry import Entry, combined
 from loopdemog.io.files import damaged
-from loopdemog.io.tables.cells import Row, Sheet
+from loopdemog.io.tables.cells import Row, Sheet, tidied
 from loopdemog.io.tables.layouts import read_sheet
 from loopdemog.limits import MAX_CELLS, check_limit
 
@@ -76,4 +76,4 @@ def _text(cell: Any, typed: Any) -> str:
         return text + "0" if len(text.partition(".")[2]) == 3 and "e" not in text else text
     if isinstance(value, date | time):
         return value.isoformat().removesuffix("T00:00:00")
-    return str(value).strip()
+    return tidied(str(value))
