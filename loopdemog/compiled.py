@@ -12,16 +12,21 @@ Task = TypeVar("Task")
 
 
 @cache
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], *, allocates: bool = True) -> Any:
     """`function` compiled on first call, cached on disk, and releasing the GIL."""
     import numba
 
     _announce_compilation()
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
     try:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # neither the installation nor the user's cache folder is writable
         return numba.njit(function, **options)
+
+
+def leaf(function: Callable[..., Any]) -> Any:
+    """A `kernel` that makes no arrays, and so is spared numba's atomic reference counting."""
+    return kernel(function, allocates=False)
 
 
 @cache

@@ -56,7 +56,7 @@ def lineages(model: Model, run: Run, steps: int, multiple: int) -> Iterator[Line
     check_limit("numbers in a traced run", span * row, 30 * _PATH_NUMBERS, "Use fewer years.")
 
     keys, ends = years.keys(run.seed, _TRACING, count), cohort.ends(0)
-    path, scales = np.empty((span + 1, LANES, cohort.width)), np.empty((span, LANES))
+    path, scales = np.zeros((span + 1, LANES, cohort.width)), np.empty((span, LANES))
     with progress_bar("Tracing", count, run.progress) as report:
         for first in range(0, count, LANES):
             sequence = years.sequences(cohort.sampler, keys[first : first + LANES], 0, span)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from math import lcm
+from typing import Any
 
 import numpy as np
 
@@ -37,14 +37,15 @@ def schedule(cohort: Cohort, steps: int, burn_in: int, layers: int) -> Schedule:
     if cohort.is_given:
         return Schedule(LANES, lcm(len(cohort.sampler.given), cohort.period), burn_in)
     batches = min(
-        controls.useful_batches(cohort),
+        controls.useful_batches(cohort, steps),
         steps // max(3 * burn_in, 200),
         _MOST_STORED // (cohort.cover.cells * layers),
     )
     batches = max(1, batches // FEWEST_BATCHES) * FEWEST_BATCHES
+    runs = blas.runs_in_batch(cohort, steps // batches, burn_in)
     # Whole periods, so that every arc of a periodic life cycle gets its turn equally often.
-    length = -(-steps // (batches * cohort.period)) * cohort.period
-    return Schedule(batches, length, burn_in)
+    unit = runs * cohort.period
+    return Schedule(batches, -(-steps // (batches * unit)) * unit, burn_in, runs)
 
 
 def simulate(
@@ -58,28 +59,34 @@ def simulate(
         np.zeros((plan.batches, 2, history.ECHOES)),
         np.zeros((plan.batches, len(np.unique(layers)), cohort.cover.cells)),
     )
-    keys = years.keys(run.seed, _MAIN, plan.batches)
+    keys = years.keys(run.seed, _MAIN, plan.batches * plan.runs)
     threads = run.threads or usable_cores()
     signals = np.zeros((plan.batches, 16), dtype=np.int64)  # rows on cache lines of their own
     cells = cohort.cover.fill(cohort.mean.rescaled(directions, cohort.to, cohort.source))
     ends = cohort.ends(-plan.burn_in)
 
-    if blas.suits(cohort):
-        share = blas.LANES
-        advance = partial(blas.run_batches, cohort, blas.dense(cohort), ends)
-    else:
-        share = LANES * max(1, plan.batches // (LANES * 4 * threads))
-        advance = partial(kernel.run_batches, cohort.forward, cohort.backward, cohort.sampler, ends)
+    by_blas = plan.runs > 1
+    share = blas.BATCHES if by_blas else LANES * max(1, plan.batches // (LANES * 4 * threads))
+    # Built here, once, since the threads would otherwise race to fill the cohort's caches.
+    matrices: Any = (
+        blas.dense(cohort) if by_blas else (cohort.forward, cohort.backward, cohort.sampler)
+    )
 
     def work(firsts: Iterator[int]) -> None:
-        memory = None if blas.suits(cohort) else _workspace(cohort, plan)
+        memory = None if by_blas else _workspace(cohort, plan)
         for first in firsts:
             if signals[first, kernel.STOP]:
                 return
-            mine = slice(first, first + share)
-            results = kernel.Totals(*(array[mine] for array in totals))
-            arguments = (keys[mine], plan.length, plan.burn_in, recorder, cells, layers)
-            advance(*arguments, memory, results, signals[first])
+            mine = keys[first * plan.runs : (first + share) * plan.runs]
+            results = kernel.Totals(*(array[first : first + share] for array in totals))
+            wanted, signal = (recorder, cells, layers), signals[first]
+            if by_blas:
+                blas.run_batches(cohort, matrices, ends, mine, plan, *wanted, results, signal)
+            else:
+                lengths = plan.length, plan.burn_in
+                kernel.run_batches(
+                    *matrices, ends, mine, *lengths, *wanted, memory, results, signal
+                )
 
     with progress_bar("Simulating", plan.steps, run.progress) as report:
         run_in_threads(
@@ -105,8 +112,10 @@ def _workspace(cohort: Cohort, plan: Schedule) -> kernel.Workspace:
         structure_scales=np.ones((window, LANES)),
         values=aligned_zeros((chunk + 1) * row),
         value_scales=np.ones((chunk, LANES)),
-        steps_in=np.zeros((count, chunk), dtype=np.uint32),
-        visits=np.zeros(count + 32, dtype=np.uint32)[16:-16],
+        weights=aligned_zeros(LANES),
+        steps_in=np.zeros((LANES, count, chunk), dtype=np.uint32),
+        visits=aligned_zeros(LANES, count).view(np.uint64),
+        first_class=np.zeros(LANES, dtype=np.int64),
         sensitivity=aligned_zeros(LANES, count, cohort.cover.cells),
     )
 
@@ -118,7 +127,9 @@ def _combined(cohort: Cohort, plan: Schedule, run: Run, totals: kernel.Totals) -
         rows = np.eye(1, plan.batches)
     else:
         replicates = min(plan.batches, 64)
-        rows = controls.combination(cohort, totals.words, totals.echoes[:, 0], replicates, run.variance_reduction)
+        rows = controls.combination(
+            cohort, totals.words, totals.echoes[:, 0], replicates, run.variance_reduction
+        )
     rows = rows / plan.length
     growth = rows @ totals.log_growth
     _, layers, cells = totals.contractions.shape

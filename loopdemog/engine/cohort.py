@@ -59,7 +59,7 @@ class Cohort:
     @property
     def width(self) -> int:
         """The length of the kernel's vectors."""
-        return strips.padded(len(self.core))
+        return self.cover.width
 
     @property
     def cost(self) -> int:
@@ -97,7 +97,7 @@ class Cohort:
             steps = min(max(16, elapsed // 4), 512)
             if elapsed + steps > len(sequence):
                 sequence = years.sequences(self.sampler, keys, 0, 4 * len(sequence))
-            paths, scales = np.empty((2, steps + 1, *start.shape)), np.empty((steps, LANES))
+            paths, scales = np.zeros((2, steps + 1, *start.shape)), np.empty((steps, LANES))
             paths[:, 0] = pair
             for path in paths:
                 kernel.project(

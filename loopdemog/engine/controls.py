@@ -16,17 +16,27 @@ from loopdemog.engine.cohort import Cohort
 from loopdemog.engine.history import word_frequencies
 from loopdemog.model.arrays import Floats, Integers
 
+_MOST_BATCHES = 512
 _BATCHES_PER_CONTROL = 5
 # A word expected less often than this in a batch would give single batches too much leverage.
 _COMMON = 0.5
 
 
-def useful_batches(cohort: Cohort) -> int:
+def useful_batches(cohort: Cohort, steps: int) -> int:
     """Enough batches for fitting the controls to cost little."""
-    return int(np.clip(16 * np.count_nonzero(word_frequencies(cohort.environment)), 128, 512))
+    frequencies = word_frequencies(cohort.environment)
+    while frequencies.ndim > 2 and not _all_common(frequencies, steps / _MOST_BATCHES):
+        frequencies = frequencies.sum(axis=-1)
+    return int(np.clip(16 * np.count_nonzero(frequencies), 128, _MOST_BATCHES))
 
 
-def combination(cohort: Cohort, words: Integers, echoes: Floats, replicates: int, reduce: bool) -> Floats:
+def _all_common(frequencies: Floats, length: float) -> bool:
+    return bool(frequencies[frequencies > 0].min() * length >= _COMMON)
+
+
+def combination(
+    cohort: Cohort, words: Integers, echoes: Floats, replicates: int, reduce: bool
+) -> Floats:
     """Rows that turn batches into an estimate (row 0) and its deviations (the others).
 
     `words` and `echoes` are each batch's record, as `history` describes them.
@@ -58,9 +68,11 @@ def _candidates(cohort: Cohort, words: Integers, echoes: Floats) -> Iterator[Flo
     while True:
         # Leaving out a rare long word would lose the control of the shorter words within it.
         common = np.count_nonzero(frequencies * length >= _COMMON)
-        if (frequencies.ndim <= 2 or common == np.count_nonzero(frequencies)) and common <= 2 * most:
+        if (frequencies.ndim <= 2 or _all_common(frequencies, length)) and common <= 2 * most:
             surpluses = _surpluses(words, frequencies.ravel())
-            both = _principal(np.hstack([surpluses, echoes]), least=0.01) if echoes.size else surpluses
+            both = (
+                _principal(np.hstack([surpluses, echoes]), least=0.01) if echoes.size else surpluses
+            )
             if surpluses.shape[1] < both.shape[1] <= most:
                 yield both
             if surpluses.shape[1] <= most:

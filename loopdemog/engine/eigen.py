@@ -94,7 +94,11 @@ def _inverse_step(matrix: Floats) -> Floats | None:
         step = np.linalg.solve(np.eye(len(matrix)) - matrix, np.ones(len(matrix)))
     except np.linalg.LinAlgError:
         return None
-    return np.asarray(step / step.max(), dtype=float) if step.min() > 0 and step.max() < 1e300 else None
+    return (
+        np.asarray(step / step.max(), dtype=float)
+        if step.min() > 0 and step.max() < 1e300
+        else None
+    )
 
 
 def spectral_radius(matrix: Floats) -> float:

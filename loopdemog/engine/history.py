@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopdemog.compiled import kernel
+from loopdemog.compiled import leaf
 from loopdemog.engine.simd import LANES, WIDTH, add, load, multiply_add, store
 from loopdemog.model import Environment, GivenSequence, Markov
 from loopdemog.model.arrays import Floats, Integers
@@ -57,16 +57,23 @@ def recorder(environment: Environment) -> Recorder:
     if not isinstance(environment, Markov) or letters == 1:
         return Recorder(letters, count, *np.empty((4, 0)))
     occurring = environment.stationary > 0
-    often, following = environment.stationary[occurring], environment.transitions.T[np.ix_(occurring, occurring)]
+    often, following = (
+        environment.stationary[occurring],
+        environment.transitions.T[np.ix_(occurring, occurring)],
+    )
     root = np.sqrt(often)
     features = np.linalg.svd(root[:, None] * (following - often) / root)[2][:2].T / root[:, None]
     features -= often @ features
     surprising, remembered, fading = map(list, zip(*product((0, 1), (0, 1), _FADING), strict=True))
-    tables = (features[:, surprising], -following @ features[:, surprising], features[:, remembered])
+    tables = (
+        features[:, surprising],
+        -following @ features[:, surprising],
+        features[:, remembered],
+    )
     return Recorder(letters, count, *(np.ravel(table).copy() for table in (*tables, fading)))
 
 
-@kernel
+@leaf
 def record(plan: Recorder, years: Integers, steps: int, words: Integers, echoes: Floats) -> None:
     """Add the first `steps` years to words[lane, word] and to echoes[lane, 0, echo].
 
@@ -90,10 +97,20 @@ def record(plan: Recorder, years: Integers, steps: int, words: Integers, echoes:
             place = a * 2 * ECHOES + first
             total, average = load(echoes, own, place), load(echoes, own, place + ECHOES)
             fade = load(fading, (0, 0, 0, 0), first)
-            now = (years[0, a] * ECHOES, years[0, a + 1] * ECHOES, years[0, a + 2] * ECHOES, years[0, a + 3] * ECHOES)
+            now = (
+                years[0, a] * ECHOES,
+                years[0, a + 1] * ECHOES,
+                years[0, a + 2] * ECHOES,
+                years[0, a + 3] * ECHOES,
+            )
             for t in range(1, steps + 1):
                 last = now
-                now = (years[t, a] * ECHOES, years[t, a + 1] * ECHOES, years[t, a + 2] * ECHOES, years[t, a + 3] * ECHOES)
+                now = (
+                    years[t, a] * ECHOES,
+                    years[t, a + 1] * ECHOES,
+                    years[t, a + 2] * ECHOES,
+                    years[t, a + 3] * ECHOES,
+                )
                 surprise = add(load(feature, now, first), load(minus_expected, last, first))
                 total = multiply_add(surprise, average, total)
                 average = multiply_add(fade, average, load(remembered, last, first))

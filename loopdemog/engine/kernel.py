@@ -19,9 +19,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopdemog.compiled import kernel
+from loopdemog.compiled import leaf
 from loopdemog.engine.history import Recorder, record
-from loopdemog.engine.simd import LANES, WIDTH, add, load, multiply_add, spread, store, sums, zeros
+from loopdemog.engine.simd import (
+    LANES,
+    WIDTH,
+    add,
+    load,
+    multiply_add,
+    spread,
+    store,
+    sums,
+    within,
+    zeros,
+)
 from loopdemog.engine.strips import Strips
 from loopdemog.engine.years import Sampler, draw
 from loopdemog.model.arrays import Floats, Integers
@@ -48,8 +59,10 @@ class Workspace(NamedTuple):
     structure_scales: Floats  # [window, lane]
     values: Floats  # a path as long as a chunk, which fits the processor's cache
     value_scales: Floats  # [chunk, lane]
-    steps_in: Integers  # [environment, chunk]: the steps of a chunk that had each environment
-    visits: Integers  # [environment]
+    weights: Floats  # [lane]
+    steps_in: Integers  # [lane, environment, chunk]: the steps that had each environment
+    visits: Integers  # [lane, environment]
+    first_class: Integers  # [lane]
     sensitivity: Floats  # [lane, environment, cell]
 
 
@@ -62,7 +75,7 @@ class Totals(NamedTuple):
     contractions: Floats  # [batch, layer, cell]
 
 
-@kernel
+@leaf
 def project(
     strips: Strips,
     years: Integers,
@@ -77,9 +90,8 @@ def project(
 
     Step i + 1 is scales[i] times the product of that year's matrix and step i.
     """
-    entries, to, source, columns, diagonals, rows = strips
+    entries, width, to, source, columns, diagonals, rows = strips
     blocks, cells = len(columns) - 1, entries.shape[1]
-    width = blocks * WIDTH
     lanes = (0, width, 2 * width, 3 * width)
     for step in range(steps):
         if signal[STOP]:
@@ -115,29 +127,29 @@ def project(
                 path[new + lane * width + to[rows[row]]] = arrivals[lane]
             everyone = add(everyone, total)
 
-        sizes = sums(everyone)
         for lane in range(LANES):
             scales[step, lane] = 1.0
-        if min(sizes) < _SMALL or max(sizes) > _LARGE:
+        if not within(everyone, _SMALL, _LARGE):
+            sizes = sums(everyone)
             for lane in range(LANES):
                 if sizes[lane] > 0:
                     scales[step, lane] = 1 / sizes[lane]
                     _scale(path, new + lane * width, width, scales[step, lane])
 
 
-@kernel
+@leaf
 def _scale(path: Floats, start: int, width: int, factor: float) -> None:
-    for i in range(start, start + width):
-        path[i] *= factor
+    for i in range(width):
+        path[np.uint64(start + i)] *= factor
 
 
-@kernel
+@leaf
 def _copy(origin: Floats, start: int, target: Floats, place: int, count: int) -> None:
     for i in range(count):
-        target[place + i] = origin[start + i]
+        target[np.uint64(place + i)] = origin[np.uint64(start + i)]
 
 
-@kernel
+@leaf
 def _dot(a: Floats, a_start: int, b: Floats, b_start: int, width: int) -> float:
     total = 0.0
     for i in range(width):
@@ -145,17 +157,15 @@ def _dot(a: Floats, a_start: int, b: Floats, b_start: int, width: int) -> float:
     return total
 
 
-@kernel
-def _outer_products(
-    strips: Strips, work: Workspace, year: int, lane: int, end: int, width: int
-) -> None:
+@leaf
+def _outer_products(strips: Strips, work: Workspace, year: int, lane: int, end: int) -> None:
     """Add v(t+1) w(t)ᵀ to S_year for that environment's steps of the chunk that ends at `end`.
 
     The pack holds four strips here, whose sums stay in registers throughout the chunk.
     """
-    _, to, source, columns, diagonals, rows = strips
+    _, width, to, source, columns, diagonals, rows = strips
     v, w, sensitivity, steps = work.values, work.structures, work.sensitivity, work.steps_in
-    stride, visits = LANES * width, work.visits[year]
+    stride, visits = LANES * width, work.visits[lane, year]
     v_start, w_start = lane * width, (end - 1) * stride + lane * width
     start = (lane * sensitivity.shape[1] + year) * sensitivity.shape[2]
     limits = (columns[0], diagonals[0], rows[0], rows[-1])
@@ -172,57 +182,63 @@ def _outer_products(
             total = load(sensitivity, cells, start)
             if kind == 0:
                 for visit in range(visits):
-                    back = steps[year, visit] * stride
+                    back = steps[lane, year, visit] * stride
                     value = load(v, heads, v_start + back)
                     total = multiply_add(value, spread(w, tails, w_start - back), total)
             elif kind == 1:
                 for visit in range(visits):
-                    back = steps[year, visit] * stride
+                    back = steps[lane, year, visit] * stride
                     value = load(v, heads, v_start + back)
                     total = multiply_add(value, load(w, tails, w_start - back), total)
             else:
                 for visit in range(visits):
-                    back = steps[year, visit] * stride
+                    back = steps[lane, year, visit] * stride
                     value = spread(v, heads, v_start + back)
                     total = multiply_add(value, load(w, tails, w_start - back), total)
             store(sensitivity, cells, start, total)
 
 
-@kernel
+@leaf
 def _tally(strips: Strips, work: Workspace, end: int, steps: int, width: int) -> None:
     """Add the chunk of `steps` years before `end` to the sensitivities.
 
     The chunk's v starts with v·w = 1. That product changes only where a vector was rescaled,
     so the denominators follow from the scales.
     """
-    years, _, structure_scales, values, value_scales, steps_in, visits, _ = work
+    years, _, structure_scales, values, value_scales, weights, steps_in, visits, _, _ = work
+    lanes, environments = (0, width, 2 * width, 3 * width), visits.shape[1]
     for lane in range(LANES):
-        for year in range(len(visits)):
-            visits[year] = 0
-        weight = 1.0
-        for step in range(steps):
-            t = np.uint64(end - 1 - step)
+        weights[lane] = 1.0
+        for year in range(environments):
+            visits[lane, year] = 0
+    for step in range(steps):
+        t = np.uint64(end - 1 - step)
+        for lane in range(LANES):
             year = years[t, lane]
-            steps_in[year, visits[year]] = step
-            visits[year] += 1
+            steps_in[lane, year, visits[lane, year]] = step
+            visits[lane, year] += 1
             if structure_scales[t, lane] != 1.0:
-                weight *= structure_scales[t, lane]
-            if weight != 1.0:
-                _scale(values, (step * LANES + lane) * width, width, weight)
+                weights[lane] *= structure_scales[t, lane]
+        weight = spread(weights, (0, 1, 2, 3), 0)
+        for block in range(len(strips.columns) - 1):
+            place = step * LANES * width + block * WIDTH
+            store(values, lanes, place, multiply_add(weight, load(values, lanes, place), zeros()))
+        for lane in range(LANES):
             if value_scales[step, lane] != 1.0:
-                weight /= value_scales[step, lane]
-        for year in range(len(visits)):
-            if visits[year]:
-                _outer_products(strips, work, year, lane, end, width)
+                weights[lane] /= value_scales[step, lane]
+    for lane in range(LANES):
+        for year in range(environments):
+            if visits[lane, year]:
+                _outer_products(strips, work, year, lane, end)
 
 
-@kernel
+@leaf
 def _sweep_back(
     forward: Strips, backward: Strips, work: Workspace, steps: int, ahead: int, signal: Integers
 ) -> None:
     """Bring v back from `ahead` years beyond a window of `steps`, and tally the window."""
     values, chunk = work.values, len(work.value_scales)
-    width = (len(forward.columns) - 1) * WIDTH
+    width = forward.width
     end = steps + ahead
     while end > 0 and not signal[STOP]:
         inside = end <= steps
@@ -241,7 +257,7 @@ def _sweep_back(
         end -= count
 
 
-@kernel
+@leaf
 def run_batches(
     forward: Strips,
     backward: Strips,
@@ -264,7 +280,7 @@ def run_batches(
     years, structures, scales = work.years, work.structures, work.structure_scales
     period, width = ends.structure.shape
     zero = np.int64(0)  # a plain 0 would compile its own copy of each function that it is passed to
-    first_class = np.zeros(LANES, dtype=np.int64)
+    first_class = work.first_class
     for batch in range(0, len(keys), LANES):
         lane_keys = keys[batch : batch + LANES]
         now, drawn = -burn_in, int(zero)
@@ -312,11 +328,11 @@ def run_batches(
             now, drawn = now + steps, drawn - steps
             for t in range(drawn):
                 for lane in range(LANES):
-                    years[t, lane] = years[t + steps, lane]
+                    years[t, lane] = years[np.uint64(t + steps), lane]
         _contract(work.sensitivity, directions, layers, totals.contractions[batch : batch + LANES])
 
 
-@kernel
+@leaf
 def _contract(sensitivity: Floats, directions: Floats, layers: Integers, out: Floats) -> None:
     """Move the lanes' sensitivities into their contractions, and clear them."""
     lanes, environments, cells = sensitivity.shape

@@ -14,11 +14,15 @@ FEWEST_STEPS = 100
 
 @dataclass(frozen=True)
 class Schedule:
-    """Independent batches of `length` counted years, with `burn_in` more at each end."""
+    """Independent batches of `length` counted years, each made of `runs` equal runs.
+
+    A run has `burn_in` more years at each end.
+    """
 
     batches: int
     length: int
     burn_in: int
+    runs: int = 1
 
     @property
     def steps(self) -> int:

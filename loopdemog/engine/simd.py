@@ -8,6 +8,7 @@ and `shift` is added to all of them.
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -19,6 +20,7 @@ LANES = 4
 WIDTH = 8
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_FLAGS = ir.IntType(WIDTH)
 _PACK = ir.ArrayType(_VECTOR, LANES)
 
 
@@ -57,6 +59,11 @@ def _shuffled(builder: Any, vector: Any, picks: Any) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
+def _repeated(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
+    return _shuffled(builder, first, [0] * WIDTH)
+
+
 @intrinsic
 def zeros(typer: Any) -> Any:
     """A pack of zeros."""
@@ -82,10 +89,8 @@ def spread(typer: Any, array: Any, offsets: Any, shift: Any) -> Any:
     """For each lane, the number at its position, WIDTH times."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = []
-        for address in _addresses(context, builder, signature, arguments):
-            first = builder.insert_element(_VECTOR(None), builder.load(address), ir.IntType(32)(0))
-            vectors.append(_shuffled(builder, first, [0] * WIDTH))
+        addresses = _addresses(context, builder, signature, arguments)
+        vectors = [_repeated(builder, builder.load(address)) for address in addresses]
         return cgutils.pack_array(builder, vectors)
 
     return pack(array, offsets, shift), emit
@@ -143,3 +148,20 @@ def sums(typer: Any, value: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, totals)
 
     return types.UniTuple(types.float64, LANES)(value), emit
+
+
+@intrinsic
+def within(typer: Any, value: Any, low: Any, high: Any) -> Any:
+    """Whether every lane has a number above `low`, and the lanes' sum has none above `high`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def any_above(vector: Any, limit: Any) -> Any:
+            flags = builder.fcmp_ordered(">", vector, _repeated(builder, limit))
+            return builder.icmp_unsigned("!=", builder.bitcast(flags, _FLAGS), _FLAGS(0))
+
+        vectors = _lanes(builder, arguments[0])
+        too_high = any_above(reduce(builder.fadd, vectors), arguments[2])
+        high_enough = [any_above(vector, arguments[1]) for vector in vectors]
+        return reduce(builder.and_, high_enough, builder.not_(too_high))
+
+    return types.boolean(value, types.float64, types.float64), emit

@@ -88,12 +88,12 @@ def _round_up(steps: float) -> int:
 def _imbalance_allowed(cohort: Cohort, plan: Schedule, forgotten: bool) -> float:
     """A line of descent enters a stage as often as it leaves, but for its first and last years.
 
-    So a batch misses balance by one visit at most. Where v has not converged, that holds for
-    each window of the batch instead.
+    So a run misses balance by one visit at most. Where v has not converged, that holds for
+    each window of the run instead.
     """
     if not forgotten:
-        return max(1 / plan.length, 1 / plan.burn_in)
-    return 1e-9 if cohort.is_given else 1.001 / plan.length + 1e-7
+        return max(plan.runs / plan.length, 1 / min(plan.burn_in, 1000))
+    return 1e-9 if cohort.is_given else 1.001 * plan.runs / plan.length + 1e-7
 
 
 def _check_finite(outcome: batches.Outcome) -> None:

@@ -24,6 +24,7 @@ class Strips(NamedTuple):
     """
 
     entries: Floats  # [environment, strip × WIDTH]
+    width: int  # the room that a vector takes
     to: Integers  # the row of each strip's first cell
     source: Integers  # and its column
     columns: Integers
@@ -35,6 +36,7 @@ class Strips(NamedTuple):
 class Cover:
     """Strips that cover some arcs, and the slot that each arc has among their cells."""
 
+    width: int
     layout: tuple[Integers, ...]
     slots: Integers
     cells: int
@@ -47,25 +49,20 @@ class Cover:
 
     def strips(self, rates: Floats) -> Strips:
         """The strips of the matrices that have these rates [environment, arc]."""
-        return Strips(self.fill(rates), *self.layout)
-
-
-def padded(size: int) -> int:
-    """`size` rounded up to whole blocks."""
-    return -(-size // WIDTH) * WIDTH
+        return Strips(self.fill(rates), self.width, *self.layout)
 
 
 def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no block straddles two."""
+    """Zeros on cache lines of their own: no block straddles two, and no threads share one."""
     count = int(np.prod(shape))
-    room = np.zeros(count + WIDTH)
+    room = np.zeros(count + 2 * WIDTH)
     skip = -(room.ctypes.data // room.itemsize) % WIDTH
     return room[skip : skip + count].reshape(shape)
 
 
 def cover(to: Integers, source: Integers, size: int) -> Cover:
     """Cover the arcs source → to of a matrix of `size` stages with few strips."""
-    width = padded(size)
+    width = -(-size // WIDTH) * WIDTH
     block, place = np.divmod(to, WIDTH)
 
     # A row goes alone if it is far fuller than the others of its block.
@@ -102,4 +99,6 @@ def cover(to: Integers, source: Integers, size: int) -> Cover:
         np.searchsorted(heads, 2 * width + long_rows),
     )
     slots = strip * WIDTH + np.where(along_row, source % WIDTH, place)
-    return Cover(tuple(part.astype(np.uint32) for part in layout), slots, len(keys) * WIDTH)
+    # With an even number of blocks, successive years would compete for a few lines of the cache.
+    room = width | WIDTH
+    return Cover(room, tuple(part.astype(np.uint32) for part in layout), slots, len(keys) * WIDTH)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopdemog.compiled import kernel
+from loopdemog.compiled import leaf
 from loopdemog.model import IID, Environment, GivenSequence, graphs
 from loopdemog.model.arrays import Floats, Integers
 
@@ -17,11 +17,13 @@ _GUIDE_BITS = 10
 
 
 class Sampler(NamedTuple):
-    """An environment as the kernels read it. Row 0 is the stationary distribution."""
+    """An environment as the kernels read it.
+
+    Row 0 is the stationary distribution. A chain has a row k + 1 for what follows environment k.
+    """
 
     thresholds: Integers  # [row, next]: cumulative probabilities, out of 2⁶³
     guide: Integers  # [row, leading bits of a draw]: where to start searching the thresholds
-    row: Integers  # the row that follows each environment
     given: Integers  # a given sequence, or nothing
 
 
@@ -29,19 +31,16 @@ def sampler(environment: Environment) -> Sampler:
     """The tables for drawing from an environment, numbered among those that occur."""
     occurring = environment.stationary > 0
     chances: Floats = environment.stationary[None, occurring]
-    row, given = np.zeros(occurring.sum()), np.empty(0)
+    given = np.empty(0)
     if isinstance(environment, GivenSequence):
         given = (np.cumsum(occurring) - 1)[np.array(environment.years)]
     elif not isinstance(environment, IID):
         chances = np.vstack([chances, environment.transitions[np.ix_(occurring, occurring)].T])
-        row = np.arange(1, len(chances))
     totals = chances.cumsum(axis=1)
     thresholds = (totals / totals[:, -1:] * 2.0**63).astype(np.uint64)
     edges = np.arange(2**_GUIDE_BITS, dtype=np.uint64) << np.uint64(63 - _GUIDE_BITS)
     guide = np.array([np.searchsorted(line, edges, side="right") for line in thresholds])
-    return Sampler(
-        thresholds, guide.astype(np.uint16), row.astype(np.uint16), given.astype(np.uint16)
-    )
+    return Sampler(thresholds, guide.astype(np.uint16), given.astype(np.uint16))
 
 
 def rhythm(environment: Environment) -> tuple[int, Integers]:
@@ -59,7 +58,7 @@ def keys(seed: int, purpose: int, count: int) -> Integers:
     return np.random.SeedSequence([seed, purpose]).generate_state(count, np.uint64)
 
 
-@kernel
+@leaf
 def draw(
     tables: Sampler, lane_keys: Integers, years: Integers, first: int, last: int, origin: int
 ) -> None:
@@ -67,23 +66,24 @@ def draw(
 
     Row 0 comes from the stationary distribution, and any other follows the row before it.
     """
-    thresholds, guide, next_row, given = tables
-    for t in range(first, last):
-        if len(given):
-            for lane in range(len(lane_keys)):
-                years[t, lane] = given[(origin + t) % len(given)]
-            continue
+    thresholds, guide, given = tables
+    for t in range(first, last if len(given) else first):
+        for lane in range(len(lane_keys)):
+            years[t, lane] = given[(origin + t) % len(given)]
+    for t in range(np.uint32(first), np.uint32(first if len(given) else last)):
         counter = np.uint64(origin + t) * np.uint64(0x9E3779B97F4A7C15)
         for lane in range(len(lane_keys)):
             bits = lane_keys[lane] + counter
             bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
             bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
             bits = (bits ^ (bits >> np.uint64(31))) >> np.uint64(1)
-            row = next_row[years[t - 1, lane]] if t else np.uint16(0)
+            row = np.uint64(0)
+            if len(thresholds) > 1 and t > 0:
+                row = np.uint64(years[np.uint64(t - 1), lane] + 1)
             year = np.uint64(guide[row, bits >> np.uint64(63 - _GUIDE_BITS)])
             while bits >= thresholds[row, year]:
                 year += np.uint64(1)
-            years[t, lane] = year
+            years[np.uint64(t), lane] = year
 
 
 def sequences(tables: Sampler, lane_keys: Integers, first: int, last: int) -> Integers:

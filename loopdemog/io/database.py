@@ -151,7 +151,11 @@ class Database:
             if not self._is_compadre or entry.labels.get("MatrixComposite") == "Individual":
                 groups.setdefault(tuple(entry.labels.get(k, "") for k in keys), []).append(entry)
         return [
-            joined(self._species(entries) | dict(zip(keys, key, strict=True)), entries, self._is_compadre)
+            joined(
+                self._species(entries) | dict(zip(keys, key, strict=True)),
+                entries,
+                self._is_compadre,
+            )
             for key, entries in groups.items()
             if len(entries) >= min_years
         ]

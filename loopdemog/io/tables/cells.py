@@ -87,7 +87,11 @@ class Sheet:
 
 def tidied(cell: str) -> str:
     """A cell without padding, and with accents in one of Unicode's two spellings."""
-    return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff").strip()
+    return (
+        cell.strip()
+        if cell.isascii()
+        else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff").strip()
+    )
 
 
 def unguarded(cell: str) -> str:

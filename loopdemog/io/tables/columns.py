@@ -47,8 +47,14 @@ def find_table(sheet: Sheet) -> Table | None:
         words = [cell.casefold() for cell in header.cells]
         is_long = "from" in words and "to" in words
         if is_long and not any(word in words for word in VALUE_WORDS):
-            if len(first.filled) == len(header.filled) and len(rows) > at + 2 and len(rows[at + 2].filled) == len(header.filled):
-                raise LoopdemogError(f"{sheet.place(header)} has `from` and `to`, but no column `value`.")
+            if (
+                len(first.filled) == len(header.filled)
+                and len(rows) > at + 2
+                and len(rows[at + 2].filled) == len(header.filled)
+            ):
+                raise LoopdemogError(
+                    f"{sheet.place(header)} has `from` and `to`, but no column `value`."
+                )
             continue
         stage = next((words.index(word) for word in STAGE_WORDS if word in words), None)
         if stage is None and len(words) > 2 and is_year(words[0]) and not is_number(first[1]):
@@ -79,7 +85,9 @@ def _data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
 
     end = len(rows)
     while end > 1 and (
-        is_note(rows[end - 1]) or _is_sum(rows[end - 1], header) or _is_set_apart(rows[end - 2], rows[end - 1], header)
+        is_note(rows[end - 1])
+        or _is_sum(rows[end - 1], header)
+        or _is_set_apart(rows[end - 2], rows[end - 1], header)
     ):
         end -= 1
     comments = [row for row in rows[:end] if row[row.filled[0]].startswith("#") and is_note(row)]
