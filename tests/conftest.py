@@ -1,8 +1,11 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import loopdemog as ld
 
 settings.register_profile(
     "seeded",
@@ -26,3 +29,33 @@ def shared():
             pytest.fail(reason)
         pytest.skip(reason)
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def data(shared):
+    return shared / "data"
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    """Loads a file of values from a separate implementation."""
+    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def ardisia(data):
+    return ld.read(data / "ardisia.csv", environment=data / "ardisia-hurricane-0.081.csv")
+
+
+@pytest.fixture(scope="session")
+def hudsonia(data):
+    return ld.read(data / "hudsonia.csv")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Tests neither read nor fill the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LOOPDEMOG_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("MPLBACKEND", "agg")
+        yield

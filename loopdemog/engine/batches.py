@@ -78,7 +78,7 @@ def simulate(
             if signals[first, kernel.STOP]:
                 return
             mine = keys[first * plan.runs : (first + share) * plan.runs]
-            results = kernel.Totals(*(array[first : first + share] for array in totals))
+            results = totals.of(slice(first, first + share))
             wanted, signal = (recorder, cells, layers), signals[first]
             if by_blas:
                 blas.run_batches(cohort, matrices, ends, mine, plan, *wanted, results, signal)

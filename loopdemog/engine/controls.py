@@ -8,8 +8,6 @@ makes them positive: the estimate is an average of conserved, non-negative flows
 conserved and non-negative itself.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from loopdemog.engine.cohort import Cohort
@@ -24,14 +22,8 @@ _COMMON = 0.5
 
 def useful_batches(cohort: Cohort, steps: int) -> int:
     """Enough batches for fitting the controls to cost little."""
-    frequencies = word_frequencies(cohort.environment)
-    while frequencies.ndim > 2 and not _all_common(frequencies, steps / _MOST_BATCHES):
-        frequencies = frequencies.sum(axis=-1)
-    return int(np.clip(16 * np.count_nonzero(frequencies), 128, _MOST_BATCHES))
-
-
-def _all_common(frequencies: Floats, length: float) -> bool:
-    return bool(frequencies[frequencies > 0].min() * length >= _COMMON)
+    common = word_frequencies(cohort.environment) * steps / _MOST_BATCHES >= _COMMON
+    return int(np.clip(16 * np.count_nonzero(common), 128, _MOST_BATCHES))
 
 
 def combination(
@@ -43,7 +35,7 @@ def combination(
     """
     batches = len(words)
     weights, controls = np.full(batches, 1 / batches), np.empty((batches, 0))
-    for candidate in _candidates(cohort, words, echoes) if reduce else ():
+    for candidate in reversed(_candidates(cohort, words, echoes) if reduce else ()):
         if (tilted := _tilt(candidate)) is not None:
             weights, controls = tilted, candidate
             break
@@ -59,40 +51,41 @@ def combination(
     return np.vstack([weights, deviations])
 
 
-def _candidates(cohort: Cohort, words: Integers, echoes: Floats) -> Iterator[Floats]:
-    """Sets of controls [batch, control] with mean zero, from the richest that the batches bear."""
+def _candidates(cohort: Cohort, words: Integers, echoes: Floats) -> list[Floats]:
+    """Nested sets of controls [batch, control] with mean zero, as many as the batches bear.
+
+    The last is the richest: single years, then pairs, then echoes, then longer words.
+    """
     most = len(words) // _BATCHES_PER_CONTROL
-    frequencies, length = word_frequencies(cohort.environment), words[0].sum()
+    levels = [(words, word_frequencies(cohort.environment))]
+    while (longer := levels[0][1]).ndim > 1:
+        shorter = levels[0][0].reshape(len(words), -1, len(longer)).sum(axis=2)
+        levels.insert(0, (shorter, longer.sum(axis=-1)))
+    if len(levels[0][1]) > most:
+        return [_main_surpluses(cohort, *levels[0], most // 2)]
+
+    blocks = [_surpluses(counts, frequencies.ravel()) for counts, frequencies in levels]
     sizes = np.sqrt((echoes**2).mean(axis=0))
-    echoes = echoes[:, sizes > 1e-6] / sizes[sizes > 1e-6]
-    while True:
-        # Leaving out a rare long word would lose the control of the shorter words within it.
-        common = np.count_nonzero(frequencies * length >= _COMMON)
-        if (frequencies.ndim <= 2 or _all_common(frequencies, length)) and common <= 2 * most:
-            surpluses = _surpluses(words, frequencies.ravel())
-            both = (
-                _principal(np.hstack([surpluses, echoes]), least=0.01) if echoes.size else surpluses
-            )
-            if surpluses.shape[1] < both.shape[1] <= most:
-                yield both
-            if surpluses.shape[1] <= most:
-                yield surpluses
-        if frequencies.ndim == 1:
-            break
-        words = words.reshape(len(words), -1, len(frequencies)).sum(axis=2)
-        frequencies = frequencies.sum(axis=-1)
-    yield _main_surpluses(cohort, words, frequencies, most // 2)
+    blocks.insert(2, echoes[:, sizes > 1e-6] / sizes[sizes > 1e-6])
+    nested = [np.empty((len(words), 0))]
+    for block in blocks:
+        if block.shape[1] > 3 * most:
+            continue
+        known = nested[-1]
+        new = _principal(block - known @ (known.T @ block) / len(words))
+        if 0 < new.shape[1] <= most - known.shape[1]:
+            nested.append(np.hstack([known, new]))
+    return nested[1:]
 
 
 def _surpluses(words: Integers, frequencies: Floats) -> Floats:
-    """Independent combinations of the common words' counts, less their expectations."""
+    """The common words' counts less their expectations, scaled to a variance of about 1."""
     expected = frequencies * words[0].sum()
     common = expected >= _COMMON
     counts, expected = words[:, common], expected[common]
     # Measure against the common words' own total, or the rare ones would get in as its shortfall.
     surplus = counts - counts.sum(axis=1, keepdims=True) * expected / max(expected.sum(), _COMMON)
-    # Arrivals in a state match departures, but for a batch's ends; such directions barely vary.
-    return _principal(surplus / np.sqrt(expected), least=0.02)
+    return surplus / np.sqrt(expected)
 
 
 def _main_surpluses(cohort: Cohort, words: Integers, frequencies: Floats, most: int) -> Floats:
@@ -112,13 +105,16 @@ def _main_surpluses(cohort: Cohort, words: Integers, frequencies: Floats, most: 
     # A direction that rests on rare environments has a large fourth moment.
     length = words[0].sum()
     features = features[:, frequencies @ features**4 <= length / _COMMON]
-    return _principal(words @ features / np.sqrt(length), least=0.02)
+    return _principal(words @ features / np.sqrt(length))
 
 
-def _principal(controls: Floats, least: float) -> Floats:
-    """The principal directions whose mean square is above `least`, scaled to 1."""
+def _principal(controls: Floats) -> Floats:
+    """The principal directions, scaled to a mean square of 1.
+
+    Some barely vary: arrivals in a state match departures, for one, but for a batch's ends.
+    """
     squares, axes = np.linalg.eigh(controls.T @ controls / len(controls))
-    kept = squares > least
+    kept = squares > 0.02
     return controls @ (axes[:, kept] / np.sqrt(squares[kept]))
 
 

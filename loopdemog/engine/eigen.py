@@ -82,7 +82,7 @@ def perron(matrix: Floats) -> Perron:
 def _first_guess(matrix: Floats) -> Floats:
     if 1 < len(matrix) <= 100:
         roots, vectors = np.linalg.eig(matrix)
-        guess = abs(vectors[:, np.argmax(roots.real)])
+        guess: Floats = abs(vectors[:, np.argmax(roots.real)])
         if guess.min() > 1e-13:
             return guess
     return np.ones(len(matrix))
@@ -94,11 +94,7 @@ def _inverse_step(matrix: Floats) -> Floats | None:
         step = np.linalg.solve(np.eye(len(matrix)) - matrix, np.ones(len(matrix)))
     except np.linalg.LinAlgError:
         return None
-    return (
-        np.asarray(step / step.max(), dtype=float)
-        if step.min() > 0 and step.max() < 1e300
-        else None
-    )
+    return step / step.max() if step.min() > 0 and step.max() < 1e300 else None
 
 
 def spectral_radius(matrix: Floats) -> float:

@@ -74,6 +74,12 @@ class Totals(NamedTuple):
     echoes: Floats  # [batch, 2, echo]
     contractions: Floats  # [batch, layer, cell]
 
+    def of(self, some: slice) -> "Totals":
+        """A view of some of the batches."""
+        return Totals(
+            self.log_growth[some], self.words[some], self.echoes[some], self.contractions[some]
+        )
+
 
 @leaf
 def project(

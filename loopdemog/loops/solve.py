@@ -89,12 +89,12 @@ def _newton(system: Any, amounts: Floats, prior: Floats) -> Floats:
             step /= 2
         c *= np.exp(step * change)
     # A loop that the constraints force to zero only tends to it.
-    return np.where((c < 1e-13) & (c < 1e-9 * prior), 0, c)
+    return np.where((c * (system.T @ (1 / amounts)) < 1e-11) & (c < 1e-9 * prior), 0, c)
 
 
 def _log_change(system: Any, c: Floats, shortfall: Floats) -> Floats:
     """Bᵀ y, where B diag(c) Bᵀ y = shortfall. Conservation makes that system singular."""
     hessian = ((system * c) @ system.T).toarray()
-    scale = np.sqrt(np.maximum(hessian.diagonal(), 1e-300))[:, None]
+    scale = np.sqrt(np.where(hessian.diagonal() > 0, hessian.diagonal(), np.inf))[:, None]
     inverse = np.linalg.pinv(hessian / scale / scale.T, rtol=1e-14, hermitian=True)
     return system.T @ (inverse @ (shortfall / scale) / scale)

@@ -182,7 +182,7 @@ def stochastic_elasticity(
 
     >>> result = stochastic_elasticity([[[0, 3], [0.5, 0.8]], [[0, 1], [0.3, 0.6]]])
     >>> round(result.lambda_s, 3), round(result.lambda_a, 3)
-    (1.242, 1.31)
+    (1.254, 1.31)
     """
     run = Run(steps, seed, precision, variance_reduction, threads, progress)
     return elasticities(as_model(model), run, habitats, perturbations or {})

@@ -60,7 +60,14 @@ def find_table(sheet: Sheet) -> Table | None:
         if stage is None and len(words) > 2 and is_year(words[0]) and not is_number(first[1]):
             stage = 1
         is_stacked = stage is not None and (
-            any(words[:stage]) or any(map(is_year, words)) or (stage > 0 and bool(first[stage - 1]))
+            any(words[:stage])
+            or any(map(is_year, words))
+            or (stage > 0 and bool(first[stage - 1]))
+            or (
+                first.filled[-1] == header.filled[-1] + 1
+                and first[0].isdecimal()
+                and not is_number(first[1])
+            )
         )
         fits = len(first.cells) >= len(header.filled) > 1
         if fits and (is_long or (is_stacked and first.numbers)):
@@ -73,15 +80,11 @@ def find_table(sheet: Sheet) -> Table | None:
 def _data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
     """The rows under a header, without repeats of it, comments, and notes at the end."""
     rows = [row for row in rows if list(row.cells) != list(header.cells)]
-    seen = {
-        (c, row[c]) for row in rows if row.numbers and len(row.filled) > 2 for c in row.filled[:4]
-    }
+    seen = {row[c] for row in rows if row.numbers and len(row.filled) > 2 for c in row.filled[:6]}
 
     def is_note(row: Row) -> bool:
-        familiar = sum((c, row[c]) in seen for c in row.filled[:4] if not is_number(row[c]))
-        return (not familiar and 2 * row.numbers < len(row.filled)) or (
-            len(row.filled) == 1 and not familiar
-        )
+        familiar = any(row[c] in seen for c in row.filled[:4] if not is_number(row[c]))
+        return not familiar and (2 * row.numbers < len(row.filled) or len(row.filled) == 1)
 
     end = len(rows)
     while end > 1 and (
@@ -103,7 +106,12 @@ def _is_sum(row: Row, header: Row) -> bool:
 def _is_set_apart(before: Row, row: Row, header: Row) -> bool:
     """Whether a row is a short remark below a gap, such as "Source, 2010"."""
     short = len(row.filled) < min(3, len(header.filled)) and not is_number(row[row.filled[0]])
-    return short and row.number > before.number + 1
+    return (
+        short
+        and row.number > before.number + 1
+        and row.filled[-1] < header.filled[-1]
+        and row.numbers > 0
+    )
 
 
 def _without_row_numbers(table: Table) -> Table:

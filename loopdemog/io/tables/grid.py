@@ -1,5 +1,6 @@
 """The grid layout: a square of numbers, with or without names. Grids may follow one another."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -11,6 +12,8 @@ from loopdemog.io.tables.cells import Numbers, Row, Sheet, is_number
 from loopdemog.io.tables.names import is_counting, same_name, stage_names
 from loopdemog.limits import check_model_size
 from loopdemog.model.matrices import told_apart
+
+_YEAR = re.compile(r"(19|20)\d\d")
 
 
 @dataclass
@@ -77,7 +80,18 @@ def _blocks(sheet: Sheet) -> tuple[list[_Block], list[Row]]:
             blocks.append(_Block([row]))
         else:
             block.above.append(row)
-    return (blocks, []) if blocks[-1].rows else (blocks[:-1], blocks[-1].above)
+    if blocks[-1].rows:
+        return blocks, []
+    below = blocks.pop().above
+    # A full row that follows the numbers without a gap is part of them, however it is spelled.
+    while blocks and below and _continues(blocks[-1].rows[-1], below[0]):
+        blocks[-1].rows.append(below.pop(0))
+    return blocks, below
+
+
+def _continues(last: Row, row: Row) -> bool:
+    adjoins = row.number == last.number + 1 and row.filled[-1] == last.filled[-1]
+    return adjoins and len(row.filled) >= max(2, len(last.filled)) and not row.is_total
 
 
 def _is_data(row: Row, block: _Block, widest: int, width: int) -> bool:
@@ -91,8 +105,8 @@ def _is_data(row: Row, block: _Block, widest: int, width: int) -> bool:
         return False
     if not row.numbers or 2 * row.numbers < len(row.filled) - (not is_number(first)):
         return False
-    if widest > 1 and len(row.filled) == 1 and first.isdecimal() and len(first) == 4:
-        return False  # a year, as a title
+    if widest > 1 and len(row.filled) == 1 and _YEAR.fullmatch(first) and row.filled[0] < 2:
+        return False  # a title
     # Such as "Teasel, 1978": text and a number, far short of the matrix's width.
     return (
         is_number(first) or row.numbers > 1 or len(row.cells) >= width or bool(block.rows and names)
@@ -119,7 +133,7 @@ def _without_remarks(sheet: Sheet, block: _Block) -> _Block:
     rows, header = block.rows, block.above[-1] if block.above else Row(0, [])
     end = 1 + max((c for row in rows for c in row.filled if is_number(row[c])), default=-1)
     extra = sorted({c for row in rows for c in row.filled if c >= end})
-    if not extra or end < len(rows):
+    if not extra or end < len(rows) or len(rows) < 2:
         return block
     end, names = extra[0], {cell.casefold() for cell in header.cells}
     naming = [c for c in extra if all(row[c] and row[c].casefold() in names for row in rows)][:1]

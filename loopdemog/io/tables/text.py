@@ -6,10 +6,13 @@ import re
 from collections.abc import Iterator
 from io import StringIO
 
+import numpy as np
+
 from loopdemog.errors import LoopdemogError, located
-from loopdemog.io.entry import Entry, combined
-from loopdemog.io.tables.cells import Row, Sheet, unguarded
+from loopdemog.io.entry import WHOLE, Entry, combined
+from loopdemog.io.tables.cells import Numbers, Row, Sheet, unguarded
 from loopdemog.io.tables.layouts import read_sheet
+from loopdemog.limits import check_model_size
 from loopdemog.model.matrices import told_apart
 
 _MARKS = (
@@ -131,16 +134,12 @@ def read_text(text: str, decimal: str | None = None) -> list[Entry]:
         matrices = {}
         for name, lines in typed.items():
             with located(f"matrix '{name}'" if len(typed) > 1 else None):
-                matrices[name] = _first_reading(lines, decimal, unit="row")
+                matrices[name] = [_typed_matrix(lines.split("\n"), decimal)]
         return combined(matrices, "matrix")
-    return _first_reading(text, decimal)
 
-
-def _first_reading(text: str, decimal: str | None, unit: str = "line") -> list[Entry]:
-    """The reading under the likeliest separator that gives one; else the likeliest one's fault."""
+    # Take the likeliest separator that gives a matrix; failing that, report the likeliest's fault.
     failures: list[LoopdemogError | list[Entry]] = []
     for sheet in sheets(text, decimal):
-        sheet.unit = unit
         try:
             entries = read_sheet(sheet)
         except LoopdemogError as error:
@@ -152,3 +151,23 @@ def _first_reading(text: str, decimal: str | None, unit: str = "line") -> list[E
     if isinstance(failures[0], LoopdemogError):
         raise failures[0]
     return failures[0]
+
+
+def _typed_matrix(lines: list[str], decimal: str | None) -> Entry:
+    """Numbers alone. A comma is a decimal mark if spaces suffice to make the matrix square."""
+    size = len(lines)
+    check_model_size(size)
+    by_spaces = size > 1 and all(len(line.split()) == size for line in lines)
+    separator = r",? " if by_spaces else r" ?, ?| "
+    rows = [Row(k, re.split(separator, line)) for k, line in enumerate(lines, start=1)]
+    for row in rows:
+        if len(row.cells) != size or not all(row.cells):
+            raise LoopdemogError(
+                f"row {row.number} has {len(row.filled)} numbers, but there are {size} rows. Type "
+                "a square matrix, such as [0 2; .5 .8].",
+                "not square",
+            )
+    sheet = Sheet(rows, "row", decimal)
+    read = Numbers(sheet, (cell for row in rows for cell in row.cells))
+    matrix = np.array([list(read.of(row, range(size))) for row in rows])
+    return Entry({}, {WHOLE: matrix}, notes=tuple(sheet.notes))

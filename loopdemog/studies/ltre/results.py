@@ -9,7 +9,7 @@ import numpy as np
 from loopdemog.errors import LoopdemogError
 from loopdemog.loops.loop import label
 from loopdemog.model.arrays import Floats
-from loopdemog.studies.elasticity import StochasticElasticity
+from loopdemog.studies.analysis import Analysis
 from loopdemog.studies.result import Frozen, Result, frame, public_fields
 
 COMPONENTS = ("fertility", "growth", "stasis", "retrogression")
@@ -136,13 +136,13 @@ class LTRE(Result):
     """Populations compared with a reference.
 
     Attributes:
-        reference: The reference's growth rates and elasticities.
+        reference: The reference's growth rates, elasticities and loops.
         loops: The stages of each loop that `Contributions.by_loop` lists.
         covariate: Each population's value, if one was given, and then `regressions` on it.
     """
 
     stages: tuple[str, ...]
-    reference: StochasticElasticity
+    reference: Analysis
     populations: Mapping[str, PopulationLTRE]
     loops: tuple[tuple[str, ...], ...]
     covariate: Mapping[str, float] | None

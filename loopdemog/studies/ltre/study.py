@@ -12,10 +12,11 @@ from loopdemog.engine.run import Run, RunOptions, Schedule
 from loopdemog.errors import located
 from loopdemog.limits import whole_number
 from loopdemog.loops.circuits import Circuits
-from loopdemog.loops.decomposition import shared_circuits
+from loopdemog.loops.decomposition import Method, shared_circuits
 from loopdemog.model import Model
 from loopdemog.model.arrays import Floats, Mask
 from loopdemog.progress import progress_bar
+from loopdemog.studies.analyze import analysis_of
 from loopdemog.studies.constant import FIRST_ROW_NOTE
 from loopdemog.studies.elasticity import elasticities
 from loopdemog.studies.ltre import contributions, design, regression
@@ -105,7 +106,9 @@ def ltre(
         settings=provenance(run, steps, reference=reference, years=years, nodes=nodes),
         warnings=(*warnings, *_dropped_note(dropped)),
         stages=base.stages,
-        reference=elasticities(base, replace(run, steps=steps), schedule=schedule),
+        reference=analysis_of(
+            elasticities(base, replace(run, steps=steps), schedule=schedule), Method(), bounds=False
+        ),
         populations=results,
         loops=tuple(tuple(base.stages[i] for i in circuit) for circuit in circuits.members),
         covariate=values,

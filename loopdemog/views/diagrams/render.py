@@ -39,7 +39,9 @@ class Diagram(graphviz.Digraph):
             return super().render(filename, directory, **options)
         outfile = options.get("outfile")
         kind = options.get("format") or (Path(outfile).suffix[1:] if outfile else self.format)
-        source = self.save(filename or (outfile and Path(outfile).with_suffix(".gv")), directory)
+        source = self.save(
+            filename or (outfile and Path(outfile).with_suffix(".gv")), directory=directory
+        )
         picture = Path(directory or "", outfile) if outfile else Path(f"{source}.{kind}")
         write_bytes(picture, self.pipe(kind))
         if options.get("cleanup"):

@@ -1,0 +1,34 @@
+"""One small result of every kind."""
+
+import numpy as np
+
+import loopdemog as ld
+from tests.support import BAD, GOOD
+
+YEARS = np.array([GOOD, BAD])
+MODEL = ld.Model(U=np.tril(YEARS), F=np.triu(YEARS, 1), stages=["<b>seed</b>", "[red]plant"])
+SHORT = {"steps": 1000}
+
+
+def _ltre():
+    populations = {name: MODEL.replace(matrices=YEARS * k) for k, name in enumerate("abc", start=1)}
+    return ld.ltre(populations, covariate={"a": 1, "b": 2, "c": 4}, nodes=4, **SHORT)
+
+
+every_result = {
+    "analysis": lambda: ld.analyze(MODEL, bounds=True, **SHORT),
+    "table": lambda: ld.decompose([[0, 0.28], [0.27, 0.45]]),
+    "groups": lambda: ld.analyze(MODEL, **SHORT).groups("kind"),
+    "comparison": lambda: ld.compare(GOOD),
+    "tracing": lambda: ld.trace(MODEL, 1000),
+    "elasticities": lambda: ld.stochastic_elasticity(
+        MODEL, habitats=True, perturbations={"d": GOOD}, **SHORT
+    ),
+    "eigen": lambda: ld.eigen_analysis(MODEL),
+    "small-noise": lambda: ld.small_noise(MODEL),
+    "variability": lambda: ld.loop_variability(MODEL, **SHORT),
+    "sweep": lambda: ld.sweep(ld.example("claessen-10"), [0, 1], **SHORT),
+    "swap": lambda: ld.swap_check(MODEL, [0, 1], arcs=[("2", "1")], **SHORT),
+    "ltre": _ltre,
+    "explanation": lambda: ld.explain(ld.Model(GOOD, MODEL.stages)),
+}
