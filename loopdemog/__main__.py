@@ -1,6 +1,6 @@
 """`python -m loopdemog` is the `loopdemog` command."""
 
-from loopdemog.cli import main
+from loopdemog.cli import run
 
 if __name__ == "__main__":
-    main(prog_name="loopdemog")
+    run()

@@ -3,6 +3,8 @@
 Nothing here imports numpy until a command runs, so that `--help` is quick.
 """
 
+import atexit
+import gc
 import sys
 from typing import Any
 
@@ -57,3 +59,12 @@ def main() -> None:
 
     To start: loopdemog analyze --example oilseed-rape
     """
+
+
+def run() -> None:
+    """The command as a whole process."""
+    # Importing numba and scipy makes very many objects that live to the end. Searching them for
+    # garbage, as they are made and again at exit, would be much of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main(prog_name="loopdemog")

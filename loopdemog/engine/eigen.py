@@ -80,7 +80,8 @@ def perron(matrix: Floats) -> Perron:
 
 
 def _first_guess(matrix: Floats) -> Floats:
-    if 1 < len(matrix) <= 100:
+    """LAPACK's eigenvector, for a matrix so small that it costs less than the steps it saves."""
+    if 1 < len(matrix) <= 20:
         roots, vectors = np.linalg.eig(matrix)
         guess: Floats = abs(vectors[:, np.argmax(roots.real)])
         if guess.min() > 1e-13:

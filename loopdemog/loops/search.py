@@ -14,12 +14,13 @@ h_i = 1 − 1ᵀ G_TT⁻¹ G_Ti. Adding a stage to the path borders the LU facto
 
 import heapq
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from loopdemog.compiled import kernel, run_in_threads
-from loopdemog.loops.circuits import Circuit, in_order
+from loopdemog.loops.circuits import Circuit
 from loopdemog.loops.flow import Flow
 from loopdemog.loops.lineage import green
 from loopdemog.model.arrays import Floats, Integers
@@ -31,8 +32,12 @@ MOST_PATHS = 8_000_000
 
 
 def best_circuits(flow: Flow, most: int, coverage: float) -> tuple[list[Circuit], bool]:
-    """Up to `most` circuits, or as many as carry `coverage`, and whether a cap cut that short."""
-    found: list[tuple[float, list[int]]] = []
+    """Up to `most` circuits, or as many as carry `coverage`, and whether a cap cut that short.
+
+    The circuits are in falling order of weight.
+    """
+    circuits: list[Circuit] = []
+    weights: list[float] = []
     capped, stop = False, np.zeros(1, dtype=np.int64)
     allowance = max(1.0, most / 10_000)
     caps = (int(MOST_WORK * allowance), int(MOST_PATHS * min(allowance, 4)))
@@ -44,14 +49,15 @@ def best_circuits(flow: Flow, most: int, coverage: float) -> tuple[list[Circuit]
             table = flow.matrix[np.ix_(ranked, ranked)]
             leaving, inverse = (np.ascontiguousarray(x.T) for x in (table, green(table)))
             target = coverage * table.sum() if coverage < 1 else np.inf
-            stages, ends, weights, cut = _search(leaving, inverse, most, target, *caps, stop)
-            paths, starts = ranked[stages].tolist(), [0, *ends[:-1]]
-            found.extend((w, paths[a:b]) for w, a, b in zip(weights, starts, ends, strict=False))
+            stages, ends, found, cut = _search(leaving, inverse, ranked, most, target, *caps, stop)
+            flat = tuple(stages)
+            circuits.extend([flat[start:end] for start, end in pairwise([0, *ends])])
+            weights.extend(found)
             capped |= cut
 
     run_in_threads(work, flow.components, 1, while_waiting=lambda: None, stop=lambda: stop.fill(1))
-    found.sort(key=lambda pair: -pair[0])
-    return in_order(path for _, path in found[:most]), capped
+    order = np.argsort(np.negative(weights), kind="stable")[:most]
+    return [circuits[k] for k in order.tolist()], capped
 
 
 @kernel
@@ -81,13 +87,17 @@ def _border(inverse: Floats, path: Integers, depth: int, factors: Floats, ones: 
 def _search(
     leaving: Floats,
     inverse: Floats,
+    ranked: Integers,
     most: int,
     target: float,
     most_work: int,
     most_paths: int,
     stop: Integers,
 ) -> tuple[Any, Any, Any, bool]:
-    """The loops' stages end to end, where each loop ends, their weights, and whether capped."""
+    """The circuits' stages end to end, where each ends, their weights, and whether capped.
+
+    The search numbers stages by rank; `ranked` gives their numbers in the model.
+    """
     size = len(leaving)
     # Paths that were extended form a tree of (parent, last stage). The frontier holds
     # (-bound, parent, next stage) for a path, and (-weight, last node, -1) for a closed loop.
@@ -171,8 +181,11 @@ def _search(
         while node >= 0:
             node, wanted[count] = tree[node]
             count += 1
-        for k in range(count - 1, -1, -1):
-            stages.append(wanted[k])
+        lowest = 0
+        for k in range(count):
+            lowest = k if ranked[wanted[k]] < ranked[wanted[lowest]] else lowest
+        for k in range(count):
+            stages.append(ranked[wanted[(lowest - k) % count]])
         ends.append(len(stages))
         weights.append(-negative)
     return stages, ends, weights, capped
