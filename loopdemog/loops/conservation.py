@@ -21,6 +21,7 @@ from loopdemog.model import graphs
 from loopdemog.model.arrays import Floats, Integers
 
 _MOST_ROUNDING = 0.05
+_UNDERFLOW = 1e-280  # smaller flows count as none, so that all reciprocals are finite
 
 
 @dataclass(frozen=True)
@@ -80,16 +81,16 @@ def balance(
     An arc that lies on no loop cannot carry a conserved flow, and gets the factor 0.
     """
     size = len(stages)
-    component = np.full(size, -1)
-    for number, core in enumerate(graphs.components(as_matrix(raw.value, to, source, size))):
+    component, present = np.full(size, -1), raw.value > _UNDERFLOW
+    for number, core in enumerate(graphs.components(as_matrix(raw.value * present, to, source, size))):
         component[core] = number
     on_loop = (component[to] == component[source]) & (component[to] >= 0)
-    kept = on_loop & (raw.value > 0)
+    kept = on_loop & present
     if not kept.any():
         raise LoopdemogError("no elasticity lies on a loop, so there is none to split.", "no loop")
 
     logs = _log_similarity(as_matrix(raw.value * kept, to, source, size))
-    factors = np.exp(logs[to] - logs[source]) * (on_loop | (raw.value == 0))
+    factors = np.exp(logs[to] - logs[source]) * (on_loop | ~present)
     factors /= raw.value @ factors
     amount = (raw * factors)[kept]
     to, source = to[kept], source[kept]

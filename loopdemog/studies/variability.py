@@ -75,7 +75,7 @@ def loop_variability(model: Any, **options: Unpack[RunOptions]) -> LoopVariabili
     stages = model.stages
     mean_elasticity = eigen.elasticity(model.mean, stages)[1]
     discounts, tau_squared = variability.discounts(model, mean_elasticity)
-    prediction = eigen.elasticity(model.mean * np.exp(-discounts), stages)[1]
+    prediction = eigen.elasticity(model.mean * np.exp(-discounts.clip(-50, 50)), stages)[1]
     split = decompose(exact_flow(mean_elasticity, stages)[0], Method(), model.mean > 0)
     circuits, measured = split.circuits, measure(model, run)
     predicted = lineage.weights(exact_flow(prediction, stages)[0], circuits) * circuits.lengths

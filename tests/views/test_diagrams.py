@@ -2,6 +2,7 @@ import itertools
 import json
 import os
 import shutil
+import subprocess
 import sys
 from xml.etree import ElementTree
 
@@ -128,6 +129,17 @@ def test_views_labels_and_notes(ardisia):
 @pytest.mark.parametrize("names", [AWKWARD_NAMES, [*MARKUP_NAMES[:5], "\\N \\l"]])
 def test_names_are_shown_as_typed(names, view):
     assert set(names) <= set(texts(ld.analyze(named_model(names), 1000).diagram(view)))
+
+
+def test_empty_text_does_not_crash_graphviz():
+    """glibc fills fresh memory with junk here, which turns a rare crash into a certain one."""
+    code = (
+        "import loopdemog as ld; result = ld.analyze(ld.Model([[0, 2], [1, 1]], ['', ' ']))\n"
+        "for view in ('cycle', 'gallery', 'flow'): result.diagram(view).pipe('svg')"
+    )
+    junk = {"MALLOC_PERTURB_": "165", "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
+    done = subprocess.run([sys.executable, "-c", code], env=os.environ | junk)
+    assert done.returncode == 0
 
 
 def test_every_format_renders_without_dot(tmp_path, monkeypatch):

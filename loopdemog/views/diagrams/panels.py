@@ -207,8 +207,8 @@ def with_legend(
             scene.write(text, k * pitch, top - 6, 0.9 * size) for k, text in enumerate(columns)
         ]
         top -= boxes[0].height + 8
-    if notes:
-        scene.write(wrapped(" ".join(notes), letters + 5), 0, top - 4, 0.9 * size, _SECONDARY)
+    if any(notes):
+        scene.write(wrapped(" ".join(filter(None, notes)), letters + 5), 0, top - 4, 0.9 * size, _SECONDARY)
     return scene
 
 

@@ -116,7 +116,8 @@ def _literal(text: str, ending: str = "") -> str:
     lines = (
         printable(line).replace("\\", "\\\\").replace("&", "&amp;") for line in text.split("\n")
     )
-    return graphviz.nohtml((ending or "\\n").join(lines) + ending)
+    # Graphviz leaves an empty line's memory uninitialised, and can crash when it frees it.
+    return graphviz.nohtml((ending or "\\n").join(line or " " for line in lines) + ending)
 
 
 def _points(points: Iterable[Floats]) -> str:
