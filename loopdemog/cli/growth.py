@@ -266,7 +266,7 @@ def ltre(
     if by == "regression" and covariate is None:
         raise LoopdemogError("--by regression needs --covariate.")
     values = None if covariate is None else read_covariate(covariate, **source.spelling)
-    models = source.database().models(source.process(), each_matrix=each_matrix)
+    models = source.populations(each_matrix)
     with located(source.name):
         if len(models) < 2:
             raise LoopdemogError(

@@ -70,7 +70,9 @@ class Output:
         """
         from loopdemog.views.summaries import summary as summary_of
 
+        behind = []  # what a workbook has on a second sheet
         if groups:
+            behind = [result._rows() if rows is None else rows]
             rows = [{"by": each.by} | row for each in groups for row in each._rows()]
             tables = [
                 {key: each.to_dict()[key] for key in ("by", "groups", "coverage")}
@@ -91,10 +93,15 @@ class Output:
             lambda: result._rows() if rows is None else rows,
             lambda: result.to_dict() | dict(more or {}),
             lambda: [summary or summary_of(result, self.top), *map(summary_of, groups)],
+            behind,
         )
 
     def write(
-        self, rows: Callable[[], Any], document: Callable[[], Any], summaries: Callable[[], Any]
+        self,
+        rows: Callable[[], Any],
+        document: Callable[[], Any],
+        summaries: Callable[[], Any],
+        behind: Sequence[Any] = (),
     ) -> None:
         """Write the output file, and print the chosen format. Only what is needed gets built."""
         from loopdemog.io.export import csv_text, lines_of, write_rows
@@ -106,7 +113,7 @@ class Output:
         if self.path and self.path.lower().endswith(".json"):
             write_bytes(self.path, json_text().encode())
         elif self.path:
-            write_rows(rows(), self.path)
+            write_rows(rows(), self.path, *behind)
         if self.form == "json":
             sys.stdout.write(json_text())
         elif self.form == "csv":

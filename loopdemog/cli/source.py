@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import loopdemog as ld
@@ -85,10 +86,27 @@ class Source:
         """All the selected matrices."""
         return ld.read_database(self.files, **self._reading)
 
+    def populations(self, each_matrix: bool) -> dict[str, Any]:
+        """The selected models by name. Files that would be one model's years are one each."""
+        environment = self.process()
+        models = self.database().models(environment, each_matrix=each_matrix)
+        if len(models) > 1 or len(self.files) < 2:
+            return dict(models)
+        stems = [Path(file).stem for file in self.files]
+        names = stems if len(set(stems)) == len(stems) else self.files
+        return {
+            name: replace(self, files=(file,)).model()
+            for name, file in zip(names, self.files, strict=True)
+        }
+
     def model(self) -> Any:
         """The one selected model."""
         environment = self.process()
         if self.example is None:
+            if self.files[0] in ld.examples() and not Path(self.files[0]).exists():
+                raise LoopdemogError(
+                    f"{self.name}: no such file. Did you mean --example {self.name}?"
+                )
             return ld.read(self.files, environment, **self._reading)
         model = ld.example(self.example)
         with located(self.name):

@@ -29,11 +29,3 @@ def life_table_moments(
     mean_age = worth @ offspring @ lifetime @ newborn / total
     mean_square = worth @ offspring @ lifetime @ (2 * lifetime @ newborn - newborn) / total
     return total, float(mean_age), float(np.sqrt(max(mean_square - mean_age**2, 0)))
-
-
-def generation_time(matrix: Floats, reproduction: Floats, elasticity: Floats) -> float:
-    """T, the mean age of parents in the stable population: one over F's total elasticity."""
-    share = float((elasticity * reproduction / np.where(matrix > 0, matrix, 1)).sum())
-    if not share:
-        raise LoopdemogError("no reproduction contributes to growth")
-    return 1 / share

@@ -50,7 +50,7 @@ def batch(
     do not depend on the executor or on the number of workers.
 
     Args:
-        source: A file, a `Database`, or a mapping from names to models.
+        source: A file, a `Database`, or models in a list or by name.
         output: A .csv or .xlsx file to write as the rows come in. If the run is interrupted,
             the same call takes it up where it stopped.
         populations: Join each population's years into a stochastic model, instead of analysing
@@ -68,6 +68,10 @@ def batch(
     if sum(choice is not None for choice in (executor, workers, scheduler)) > 1:
         raise LoopdemogError("give only one of executor, workers and scheduler.")
     survey = Survey.of(max_loops, coverage, options)
+    if isinstance(source, list | tuple) and not all(
+        isinstance(x, str | os.PathLike) for x in source
+    ):
+        source = dict(enumerate(source, start=1))
     if isinstance(source, str | os.PathLike | list | tuple):
         source = read_database(source)
     if output is not None:

@@ -189,7 +189,9 @@ class Database:
                 raise LoopdemogError(
                     f"it holds {len(records):,} models, which differ in {column}: "
                     f"{listing(values)}. "
-                    f"Pick one, as with --where '{column}={values[0]}' (in Python, where=...).",
+                    f"Pick one, as with --where '{column}={values[0]}' (in Python, where=...)."
+                    + " If that column holds years, name it `year`; if it is no label, remove it."
+                    * (not self._is_compadre),
                     "several models",
                 )
             return self._built(records[0], environment)
@@ -263,6 +265,8 @@ def _suggestion(wanted: str, cells: list[str]) -> str:
     from difflib import get_close_matches
 
     values = list(dict.fromkeys(cells))
+    if "," in wanted and {part.strip() for part in wanted.split(",")} <= set(values):
+        return "For several values, repeat --where (in Python, give a list)."
     if len(values) > 12 and (close := get_close_matches(wanted, values, n=5)):
         return f"The nearest values are {listing(close)}."
     return f"The values are {listing(values, most=12)}."

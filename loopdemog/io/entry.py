@@ -14,6 +14,8 @@ from loopdemog.model.matrices import Names, reordered
 YEAR_COLUMNS = ("year", "environment")
 WHOLE = "A"
 
+FROM_IN_ROWS = "The captions say that rows are `from`. If that is so, pass --transpose."
+
 _KIND_NAME = re.compile(r"(?:mat)?([AUFC])(?:mat)?", re.IGNORECASE)
 
 
@@ -42,7 +44,8 @@ class Entry:
 
     def transposed(self) -> "Entry":
         """The entry with rows and columns exchanged."""
-        return replace(self, arrays={kind: array.T for kind, array in self.arrays.items()})
+        arrays = {kind: array.T for kind, array in self.arrays.items()}
+        return replace(self, arrays=arrays, notes=tuple(n for n in self.notes if n != FROM_IN_ROWS))
 
     @property
     def whole(self) -> Floats:

@@ -55,9 +55,11 @@ def lines_of(rows: Sequence[Mapping[str, Any]]) -> Lines:
     return [columns, *([row.get(name) for name in columns] for row in rows)]
 
 
-def write_rows(rows: Sequence[Mapping[str, Any]], path: PathLike) -> None:
-    """Write rows in the format that the file's ending names."""
-    write_bytes(path, _encoded(lines_of(rows), format_of(path, FORMATS)))
+def write_rows(
+    rows: Sequence[Mapping[str, Any]], path: PathLike, *more: Sequence[Mapping[str, Any]]
+) -> None:
+    """Write rows in the format that the file's ending names. A workbook has room for `more`."""
+    write_bytes(path, _encoded(lines_of(rows), format_of(path, FORMATS), *map(lines_of, more)))
 
 
 def csv_text(lines: Iterable[Sequence[Any]]) -> str:
@@ -72,17 +74,13 @@ def csv_text(lines: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
-def _encoded(lines: Lines, kind: str) -> bytes:
+def _encoded(lines: Lines, kind: str, *more: Lines) -> bytes:
     if kind == "csv":
         return csv_text(lines).encode("utf-8", errors="backslashreplace")
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    check_limit("rows in a sheet", len(lines), 1_048_576, "Write CSV instead.")
-    check_limit("columns in a sheet", len(lines[0]), 16_384, "Write CSV instead.")
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("loopdemog")
-    sheet.freeze_panes = "A2"
 
     def cell(value: Any) -> Any:
         if isinstance(value, float):  # openpyxl would keep only 16 of the 17 digits
@@ -97,8 +95,13 @@ def _encoded(lines: Lines, kind: str) -> bytes:
         made.data_type = kind
         return made
 
-    for line in lines:
-        sheet.append([cell(value) for value in line])
+    for number, table in enumerate((lines, *more), start=1):
+        check_limit("rows in a sheet", len(table), 1_048_576, "Write CSV instead.")
+        check_limit("columns in a sheet", len(table[0]), 16_384, "Write CSV instead.")
+        sheet = book.create_sheet(f"Table {number}")
+        sheet.freeze_panes = "A2"
+        for line in table:
+            sheet.append([cell(value) for value in line])
     data = BytesIO()
     book.save(data)
     return data.getvalue()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from loopdemog.errors import LoopdemogError, listing, located
+from loopdemog.io import plausibility
 from loopdemog.io.entry import WHOLE, Entry, is_year
 from loopdemog.model import KINDS
 from loopdemog.model.arrays import Floats
@@ -30,7 +31,9 @@ def _metadata(labels: Mapping[str, str], entry: Entry) -> dict[str, Any]:
 
 
 def _arguments(entries: Sequence[Entry], compadre: bool) -> dict[str, Any]:
-    notes = [note for entry in entries for note in entry.notes]
+    kept, notes = plausibility.true_years([_year(entry) for entry in entries])
+    entries = [entries[k] for k in kept]
+    notes += [note for entry in entries for note in entry.notes]
     years = [
         _year(entry) or number
         for entry, number in zip(entries, numbered(len(entries)), strict=True)
@@ -61,11 +64,8 @@ def _arguments(entries: Sequence[Entry], compadre: bool) -> dict[str, Any]:
             arguments["matrices"] = (
                 None  # so that a negative part is refused, not hidden in the sum
             )
-    if not compadre and any(_looks_transposed(whole) for whole in wholes):
-        notes.append(
-            "The matrix looks transposed: its rates above 1 lead to later stages, and none leads "
-            "back. Columns must be `from` and rows `to`; if yours are not, pass --transpose."
-        )
+    if not compadre:
+        notes += plausibility.doubts(wholes)
     return arguments | {"stages": stages, "notes": list(dict.fromkeys(notes))}
 
 
@@ -103,12 +103,3 @@ def _interval_notes(entries: Sequence[Entry]) -> list[str]:
         for i in intervals[:1]
         if i != "1"
     ]
-
-
-def _looks_transposed(matrix: Floats) -> bool:
-    """Only reproduction can exceed 1, and it usually leads from later stages to earlier ones.
-
-    A first stage that more than replaces itself is an adult, and the stages are in another order.
-    """
-    large = matrix > 1
-    return bool(np.tril(large, -1).any() and not np.triu(large, 1).any() and not large[0, 0])

@@ -30,6 +30,8 @@ def save(item: Model | Result, path: PathLike) -> None:
     """Write a model or a result as JSON that `load` restores whole. The write is atomic."""
     if not isinstance(item, Model | Result):
         raise LoopdemogError(f"only a model or a result can be saved, not a {type(item).__name__}.")
+    if str(path).lower().endswith((".csv", ".xlsx")):
+        raise LoopdemogError(f"{path}: save writes JSON. For a table, use loopdemog.export.")
     document = {"format": "loopdemog", "format_version": FORMAT_VERSION, "version": __version__}
     content = _encoded(item)
     if isinstance(item, Result):

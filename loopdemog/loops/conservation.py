@@ -82,7 +82,9 @@ def balance(
     """
     size = len(stages)
     component, present = np.full(size, -1), raw.value > _UNDERFLOW
-    for number, core in enumerate(graphs.components(as_matrix(raw.value * present, to, source, size))):
+    for number, core in enumerate(
+        graphs.components(as_matrix(raw.value * present, to, source, size))
+    ):
         component[core] = number
     on_loop = (component[to] == component[source]) & (component[to] >= 0)
     kept = on_loop & present

@@ -24,6 +24,7 @@ from loopdemog.model.arrays import Floats, Integers, Mask
 _WORTH_COMPILING = 1e6
 _BETWEEN_RETURNS = 2e8
 _MOST_ELIMINATION = 6e9
+_MOST_CELLS = 10_000_000  # of replicates' matrices, held at once
 
 
 def weights(flow: Flow, circuits: Circuits) -> Noisy:
@@ -58,8 +59,11 @@ def _component_weights(flow: Flow, core: Integers, circuits: Circuits) -> Noisy:
 
     relative = flow.amount.deviations / flow.amount.value
     slopes = np.array([np.add.reduceat(row[arcs], circuits.starts) for row in relative])
-    changes = flow.spread(flow.amount.deviations)[:, core[:, None], core]
-    slopes += _minor_slopes(table, changes, sets, minors)[:, which]
+    at_once = max(1, _MOST_CELLS // flow.matrix.size)
+    for first in range(0, len(slopes), at_once):
+        some = slice(first, first + at_once)
+        changes = flow.spread(flow.amount.deviations[some])[:, core[:, None], core]
+        slopes[some] += _minor_slopes(table, changes, sets, minors)[:, which]
     return Noisy(value, value * slopes)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from loopdemog.compiled import kernel
 from loopdemog.engine.ancestry import Lineage
+from loopdemog.limits import MAX_LOOPS, check_limit
 from loopdemog.loops.tally import REPLICATES, Tally
 from loopdemog.model import KINDS
 from loopdemog.model.arrays import Integers
@@ -28,6 +29,7 @@ def erase_loops(lineages: Iterable[Lineage], size: int) -> Tally:
         for start, end in zip([0, *edges], edges, strict=False):
             key = (number.setdefault(data[start:end], len(number)), turn % REPLICATES)
             counts[key] = counts.get(key, 0) + 1
+        check_limit("distinct loops", len(number), MAX_LOOPS, "Trace fewer steps.")
     decoded = [np.divmod(np.frombuffer(code, dtype=np.int32), len(KINDS)) for code in number]
     loop, replicate = np.array(list(counts), dtype=int).reshape(-1, 2).T
     return Tally(

@@ -110,11 +110,17 @@ def _from_frame(frame: Any) -> tuple[Any, Names | None]:
     rows, columns = frame.shape
     if rows and columns == rows + 1 and isinstance(frame.iloc[0, 0], str):
         frame = frame.set_index(frame.columns[0])
+    if frame.shape[0] != frame.shape[1]:
+        raise LoopdemogError(
+            f"the DataFrame is {rows} × {columns}, and not one square matrix. Open a stacked or "
+            "long table with loopdemog.read.",
+            "not square",
+        )
     row_names, column_names = (
         None if list(axis) == list(range(len(axis))) else as_names(axis, "Stages")
         for axis in (frame.index, frame.columns)
     )
-    if row_names and column_names and len(row_names) == len(column_names):
+    if row_names and column_names:
         check_names_agree(row_names, column_names)
     return frame.to_numpy(), column_names or row_names
 

@@ -77,23 +77,7 @@ def eigen_analysis(model: Any) -> EigenAnalysis:
     sensitivity = np.outer(value, structure)
     elasticity = sensitivity * mean / root
 
-    offspring = np.tensordot(model.environment.stationary, reproduction(model), axes=1)
-    survival = np.where(np.isclose(mean, offspring, rtol=1e-12, atol=0), 0, mean - offspring)
-    time, total, age, dispersion = None, None, None, None
-    if not model.parts and survival.sum(axis=0).max() > 1.01:
-        notes.append(
-            "R0 and the generation times need U and F parts: reproduction is not confined to the "
-            "first row."
-        )
-    else:
-        notes += [] if model.parts else [FIRST_ROW_NOTE]
-        try:
-            time = generations.generation_time(mean, offspring, elasticity)
-            total, age, dispersion = generations.life_table_moments(
-                survival.clip(0), offspring, stages
-            )
-        except LoopdemogError as error:
-            notes.append(f"R0, T_c and σ_d are undefined: {str(error).rstrip('.')}.")
+    timing = _timing(model, elasticity, notes)
     return EigenAnalysis(
         settings=provenance(),
         warnings=tuple(notes),
@@ -104,8 +88,41 @@ def eigen_analysis(model: Any) -> EigenAnalysis:
         sensitivity=sensitivity,
         elasticity=elasticity,
         damping_ratio=eigen.damping_ratio(mean),
-        net_reproductive_rate=total,
-        generation_time=time,
-        cohort_generation_time=age,
-        dispersion=dispersion,
+        net_reproductive_rate=timing.get("R0"),
+        generation_time=timing.get("T"),
+        cohort_generation_time=timing.get("T_c"),
+        dispersion=timing.get("σ_d"),
     )
+
+
+def _timing(model: Model, elasticity: Floats, notes: list[str]) -> dict[str, float]:
+    """Those of R0, T, T_c and σ_d that are defined. `notes` is told why any is not."""
+    mean = model.mean
+    offspring = np.tensordot(model.environment.stationary, reproduction(model), axes=1)
+    survival = np.where(np.isclose(mean, offspring, rtol=1e-12, atol=0), 0, mean - offspring).clip(
+        0
+    )
+    if not model.parts and survival.sum(axis=0).max() > 1.01:
+        notes.append(
+            "R0 and the generation times need U and F parts: reproduction is not confined to the "
+            "first row."
+        )
+        return {}
+    notes += [] if model.parts else [FIRST_ROW_NOTE]
+
+    timing = {}
+    # T, the mean age of parents in the stable population, is one over reproduction's elasticity.
+    if share := float((elasticity * offspring / np.where(mean > 0, mean, 1)).sum()):
+        timing["T"] = 1 / share
+    else:
+        notes.append("T is undefined: no reproduction contributes to growth.")
+    try:
+        moments = generations.life_table_moments(survival, offspring, model.stages)
+        timing |= zip(("R0", "T_c", "σ_d"), moments, strict=True)
+    except LoopdemogError as error:
+        if error.cause == "no loop":
+            timing["R0"] = 0.0
+            notes.append("T_c and σ_d are undefined: no line of descent goes on reproducing.")
+        else:
+            notes.append(f"R0, T_c and σ_d are undefined: {str(error).rstrip('.')}.")
+    return timing

@@ -12,6 +12,7 @@ from loopdemog.studies.groups import Groups
 from loopdemog.studies.sweep import Sweep, sweep
 
 _LEVELS = np.arange(21) / 20
+_MOST_WORK = 200_000_000  # steps × arcs, at each level
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,10 @@ def dossier(subject: Any) -> Dossier:
     model, settings = analysis.model, analysis.settings
     if model is None or model.is_constant or settings["measure"] != "S":
         return Dossier(analysis, groups, None, None)
-    # The picture needs fewer digits than the table, and has many points to pay for.
-    steps = min(settings["steps"] or 1_000_000, 1_000_000)
+    # The analysis's own steps make the slider's end match the table, if they can be afforded.
+    steps = min(
+        settings["steps"] or 100_000, max(100_000, _MOST_WORK // int(np.count_nonzero(model.mean)))
+    )
     try:
         return Dossier(
             analysis, groups, sweep(model, _LEVELS, steps=steps, seed=settings["seed"]), None

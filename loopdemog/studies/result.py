@@ -9,6 +9,7 @@ import numpy as np
 
 from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import Run
+from loopdemog.errors import LoopdemogError
 from loopdemog.model import Model
 from loopdemog.model.arrays import Floats
 from loopdemog.model.display import Shown
@@ -107,6 +108,11 @@ def frame(rows: Iterable[Mapping[str, Any]]) -> Any:
 
 def as_model(model: Any) -> Model:
     """A Model, or the model of whatever matrices were passed in its place."""
+    if isinstance(model, Result):
+        raise LoopdemogError(
+            f"give a model, not a result ({type(model).__name__}). An analysis has its own as "
+            "`.model`."
+        )
     return model if isinstance(model, Model) else Model(model)
 
 

@@ -15,7 +15,6 @@ from loopdemog.studies.groups import KIND, Groups, Rule, StageNames, assemble, n
 from loopdemog.studies.result import Result, as_model, provenance
 
 DEFAULT_STEPS = 1_000_000
-# Every distinct loop that is met is kept, and a huge graph has a new one every few steps.
 MAX_TRACED_STEPS = 100_000_000
 
 

@@ -14,6 +14,7 @@ from loopdemog.studies.elasticity import StochasticElasticity
 from loopdemog.studies.ltre import LTRE
 from loopdemog.studies.ltre.results import COMPONENTS
 from loopdemog.studies.sweep import Sweep
+from loopdemog.studies.trace import Tracing
 from loopdemog.views.style import INK, MUTED, PALETTES, brief, choice, printable
 
 FORMATS = ("svg", "png", "pdf")
@@ -30,6 +31,14 @@ _MEASURES = {
 def _literal(text: str) -> str:
     """Text in which matplotlib finds no mathematics."""
     return printable(text).replace("$", r"\$")
+
+
+def _expect(result: object, *kinds: type) -> None:
+    if not isinstance(result, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise LoopdemogError(
+            f"this plot needs a result of the type {wanted}, not {type(result).__name__}."
+        )
 
 
 def _axes(ax: Any, width: float, height: float) -> Any:
@@ -60,7 +69,7 @@ def write_plot(ax: Any, path: PathLike) -> None:
     write_bytes(path, picture.getvalue())
 
 
-def plot_loops(result: Any, ax: Any = None, *, top: int = 12) -> Any:
+def plot_loops(result: Analysis | Tracing, ax: Any = None, *, top: int = 12) -> Any:
     """The top loops' elasticities, with two standard errors each way, and any bounds.
 
     Args:
@@ -68,12 +77,13 @@ def plot_loops(result: Any, ax: Any = None, *, top: int = 12) -> Any:
         ax: The axes to draw on; the default is a new figure.
         top: How many loops.
     """
+    _expect(result, Analysis, Tracing)
     loops = result.loops[: whole_number("top", top, 1, 500)]
     names = [_literal(brief(loop.label)) for loop in loops]
     ax = _axes(ax, 4 + 0.075 * max(map(len, names)), 1.3 + 0.3 * len(loops))
     rows, values = np.arange(len(loops)), [loop.elasticity for loop in loops]
     entries = []
-    if any(loop.min is not None and loop.max - loop.min > 1e-12 for loop in loops):
+    if any((loop.max or 0) - (loop.min or 0) > 1e-12 for loop in loops):
         lows, highs = np.array([(loop.min, loop.max) for loop in loops]).T
         bars = ax.barh(
             rows,
@@ -123,6 +133,7 @@ def plot_elasticity(
         ax: The axes to draw on; the default is a new figure.
         measure: "S", "Smu", "Ssigma", "A" or "M". The default is the result's own `elasticity`.
     """
+    _expect(result, Analysis, StochasticElasticity)
     rates = result.rates if isinstance(result, Analysis) else result
     if measure is None:
         varies = rates is not None and not rates.model.is_constant
@@ -170,6 +181,7 @@ def plot_sweep(result: Sweep, ax: Any = None, *, of: str = "loops", top: int = 6
         top: How many loops or arcs, by their greatest elasticity.
     """
     of, top = choice("of", of, ("loops", "arcs", "mean", "growth")), whole_number("top", top, 1, 28)
+    _expect(result, Sweep)
     series: dict[Any, tuple[str, Any]]
     if of == "growth":
         curves = {"M": result.lambda_m, "A": result.lambda_a, "S": np.exp(result.log_lambda_s)}
@@ -238,6 +250,7 @@ def plot_ltre(
         effect: By component: "both", "mean" or "variability". Variability is hatched.
         top: By loop: how many to show apart.
     """
+    _expect(result, LTRE)
     form = choice("form", form, ("exact", "first_order"))
     effects = {"both": (0, 1), "mean": (0,), "variability": (1,)}[
         choice("effect", effect, ("both", "mean", "variability"))

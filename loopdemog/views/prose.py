@@ -79,10 +79,13 @@ def firmness(analysis: Analysis) -> list[str]:
             if analysis.top_is_robust
             else "and in some of them another loop comes first"
         )
-        sentences = [
-            "The loops overlap, so other valid splits exist. They give this loop from "
-            f"{percent(first.min or 0)} to {percent(first.max or 0)}, {verdict}."
-        ]
+        low, high = percent(first.min or 0), percent(first.max or 0)
+        span = (
+            f"All give this loop {low}"
+            if low == high
+            else f"They give this loop from {low} to {high}"
+        )
+        sentences = [f"The loops overlap, so other valid splits exist. {span}, {verdict}."]
     if analysis.coverage < 0.9995:
         sentences.append(f"The listed loops carry {percent(analysis.coverage)} of the elasticity.")
     if others:
@@ -120,7 +123,8 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
             settings["measure"]
         ]
         text = (
-            f"For a model of {described(model)}, we computed the elasticities of the {matrix} "
+            f"For a model with {described(model).replace(', ', ' and ')}, we computed the "
+            f"elasticities of the {matrix} "
             "exactly."
         )
     else:
@@ -133,11 +137,11 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
                 f"{settings['seed']}){controls}"
             )
         text = (
-            f"For a model of {described(model)}, we obtained the stochastic growth rate and its "
+            f"For a model with {described(model).replace(', ', ' and ')}, we obtained the "
+            "stochastic growth rate and its "
             f"elasticities (Tuljapurkar et al. 2003) {how}. We checked that the elasticities "
-            "sum to 1 "
-            "and balance at each stage (Claessen 2005), and removed the imbalance that a finite "
-            "run leaves by a diagonal similarity."
+            "sum to 1 and balance at each stage (Claessen 2005), and removed the imbalance that a "
+            "finite run leaves by a diagonal similarity."
         )
     loops = (
         "the top loops of the life cycle"

@@ -48,7 +48,7 @@ def _page(material: Dossier) -> str:
         has_errors=any(loop.se > 1e-13 for loop in analysis.loops),
         has_bounds=analysis.loops[0].min is not None and not analysis.unique,
         groups=[summary(groups) for groups in material.groups],
-        sweep=sweep and _curves(sweep),
+        sweep=sweep and _curves(sweep, analysis),
         succession=sweep and prose.succession(sweep),
         no_sweep=material.no_sweep,
         settings=[
@@ -69,16 +69,18 @@ def _loops(analysis: Analysis) -> list[dict[str, Any]]:
     ]
 
 
-def _curves(sweep: Sweep) -> dict[str, Any]:
+def _curves(sweep: Sweep, analysis: Analysis) -> dict[str, Any]:
     """The leading loops of a sweep, for the slider."""
-    leading = zip(
-        sweep.loops, sweep.loop_elasticity.T.round(5).tolist(), PALETTES["colour"], strict=False
-    )
+    # In the analysis's order, so that a loop has the colour that it has in the diagram.
+    rank = {loop.stages: k for k, loop in enumerate(analysis.loops)}
+    colours = PALETTES["colour"]
+    curves = list(zip(sweep.loops, sweep.loop_elasticity.T.round(5).tolist(), strict=True))
+    curves = sorted(curves[: len(colours)], key=lambda curve: rank.get(curve[0], len(rank)))
     return {
         "levels": sweep.values.tolist(),
         "growth": sweep.log_lambda_s.round(6).tolist(),
         "loops": [
             {"name": printable(brief(label(loop))), "values": y, "colour": c}
-            for loop, y, c in leading
+            for (loop, y), c in zip(curves, colours, strict=False)
         ],
     }

@@ -57,6 +57,11 @@ def _title(model: Model | None) -> str:
     return f"{model.name}: {described(model)}" if model.name else described(model)
 
 
+def _frequencies(model: Model, most: int = 8) -> str:
+    shares = zip(model.environments[:most], model.environment.stationary, strict=False)
+    return ", ".join(f"{n} ({p:.3g})" for n, p in shares) + ", …" * (len(model.environments) > most)
+
+
 def _rest(total: int, top: int, noun: str) -> list[str]:
     return [f"{counted(total - top, noun)} more; --top, CSV, JSON and table() have them."] * (
         total > top
@@ -67,13 +72,7 @@ def _rest(total: int, top: int, noun: str) -> list[str]:
 def _model(item: Model, top: int = DEFAULT_TOP) -> Summary:
     facts = [(key[:1].upper() + key[1:], value) for key, value in item.metadata.items() if value]
     if len(item.matrices) > 1:
-        shares = list(zip(item.environments, item.environment.stationary, strict=True))
-        facts.append(
-            (
-                "Environments",
-                ", ".join(f"{n} ({p:.3g})" for n, p in shares[:top]) + ", …" * (len(shares) > top),
-            )
-        )
+        facts.append(("Environments", _frequencies(item)))
     facts.append(("Arc kinds", "U, F and C" if item.parts else "not given"))
     if len(item.stages) > top:
         return Summary(_title(item), facts)
@@ -94,17 +93,18 @@ def growth_facts(rates: StochasticElasticity) -> list[tuple[str, str]]:
     if rates.model.is_constant:
         return [("Growth", f"λ = {rates.lambda_a:.6g}")]
     growth = (
-        f"λ_S = {rates.lambda_s:.5g}   log λ_S = "
+        f"λ_S = {rates.lambda_s:.5g}, log λ_S = "
         f"{with_error(rates.log_lambda_s, rates.log_lambda_s_se)}"
     )
     facts = [
         ("Growth", growth),
         (
             "Of means",
-            f"λ_A = {rates.lambda_a:.5g} (mean matrix)   λ_M = {rates.lambda_m:.5g} (mean "
+            f"λ_A = {rates.lambda_a:.5g} (mean matrix), λ_M = {rates.lambda_m:.5g} (mean "
             "population)",
         ),
     ]
+    facts.append(("Environments", _frequencies(rates.model)))
     if rates.log_lambda_s_se:
         facts.append(
             ("Simulation", f"{rates.settings['steps']:,} steps, seed {rates.settings['seed']}")
@@ -242,11 +242,6 @@ def _elasticities(item: StochasticElasticity, top: int = DEFAULT_TOP) -> Summary
             tables.append(
                 table(parts, f"By {caption}", headings={f"{caption} {n}": n for n in estimates})
             )
-    if len(model.matrices) > 1:
-        shares = zip(model.environments[:top], model.environment.stationary.tolist(), strict=False)
-        tables.append(
-            table([{"environment": n, "frequency": p} for n, p in shares], "The long run")
-        )
     return Summary(_title(model), facts, tables, _rest(len(rows), top, "arc"))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from openpyxl import load_workbook
 
 import loopdemog as ld
 from loopdemog.cli import main
@@ -14,6 +15,7 @@ from loopdemog.cli import main
 YEARS = "year,stage,seed,plant\nwet,seed,0,3\nwet,plant,.5,.8\ndry,seed,0,1\ndry,plant,.3,.6\n"
 FILES = {
     "years.csv": YEARS,
+    "later.csv": YEARS.replace("wet", "hot").replace("dry", "cold").replace("3", "2"),
     "chain.csv": "environment,wet,dry\nwet,.9,.3\ndry,.1,.7\n",
     "rows.csv": ".9,.1\n.3,.7\n",
     "change.csv": "0,-1\n0,0\n",
@@ -110,6 +112,7 @@ def test_the_command_and_the_library_agree(run):
         ("ltre sites.csv --covariate depth.csv", "Regression"),
         ("ltre sites.csv --reference A --by loop", "a → b → a"),
         ("ltre years.csv --each-matrix --by component", "fertility"),
+        ("ltre years.csv later.csv --years position --steps 1000", "later"),
         ("list sites.csv", "Matrices  3"),
     ],
 )
@@ -149,6 +152,7 @@ def test_files_are_written(run, line, start):
     [
         ("analyze", "FILE"),
         ("analyze nowhere.csv", "nowhere.csv: cannot read it: no such file"),
+        ("analyze teasel", "--example teasel"),
         ("analyze --example dodo", "'oilseed-rape'"),
         ("analyze sites.csv", "sites.csv: it holds 3 models"),
         ("analyze sites.csv --where site=Z", "The values are 'A', 'B', 'C'"),
@@ -179,6 +183,11 @@ def test_bad_input_gets_one_plain_message(run, line, message):
     assert message in printed.stderr.splitlines()[-1]
     assert Path("years.csv").read_text() == YEARS
     assert not list(Path().glob("out.*"))
+
+
+def test_a_workbook_keeps_the_loops_beside_their_groups(run):
+    run("analyze years.csv --group length -o out.xlsx")
+    assert [sheet["A1"].value for sheet in load_workbook("out.xlsx")] == ["by", "rank"]
 
 
 def test_text_only_commands(run):

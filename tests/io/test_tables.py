@@ -257,8 +257,8 @@ def test_a_formula_without_a_value_is_not_a_zero(read):
 
 
 def test_a_bad_sheet_can_be_selected_away(read):
-    content = workbook({"2001": GRID, "scratch": [[1, 2, 3], [4, 5, 6]]})
-    with pytest.raises(ld.LoopdemogError, match="sheet 'scratch'"):
+    content = workbook({"2001": GRID, "2002": [[1, 2, 3], [4, 5, 6]]})
+    with pytest.raises(ld.LoopdemogError, match="sheet '2002'"):
         read(content, "rates.xlsx")
     assert read(content, "rates.xlsx", where={"sheet": "2001"}).stages == NAMES
 
@@ -276,3 +276,48 @@ def test_any_grid_reads_back(tmp_path_factory, seed, delimiter, header, side, bl
     path = tmp_path_factory.mktemp("grid") / "rates.txt"
     path.write_text(text_of([["stage"] * side + names] * header + table, delimiter))
     assert ld.read(path).mean.tolist() == matrix.tolist()
+
+
+def captioned(top, side):
+    return [
+        [None, None, top],
+        [None, None, *NAMES],
+        *([side if k == 0 else None, *row] for k, row in enumerate(GRID[1:])),
+    ]
+
+
+NUMBERED = [[2001, 1, 2, 3], *([k, *row] for k, row in enumerate(MATRIX.tolist(), start=1))]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "note"),
+    [
+        ({"2001": GRID, "2002": GRID, "Mean": GRID}, "'Mean' is not a year's matrix"),
+        ({"2001": GRID, "SE": GRID, "2002": GRID}, "'SE' is not a year's matrix"),
+        (
+            {year: [*GRID, [], ["Elasticities"], *GRID] for year in ("2001", "2002")},
+            "'Elasticities'",
+        ),
+        ({"2001": GRID, "2002": GRID, "Notes": [["Plots", 12]]}, "'Notes'"),
+        ({"2001": NUMBERED, "2002": NUMBERED}, ""),
+        ({"2001": captioned("From", "To"), "2002": captioned("From:", "To:")}, ""),
+        ({"2001": captioned("To", "From"), "2002": GRID}, "--transpose"),
+        ({"both": [[2001, *[None] * 4, 2002], *([*row, None, *row] for row in GRID)]}, ""),
+    ],
+)
+def test_workbooks_as_ecologists_lay_them_out(read, sheets, note):
+    model = read(workbook(sheets), "rates.xlsx")
+    assert (model.environments, model.matrices.tolist()) == (
+        ("2001", "2002"),
+        [MATRIX.tolist()] * 2,
+    )
+    assert [note in each for each in model.notes] == [True] * bool(note)
+
+
+def test_doubtful_content_is_kept_but_queried(read):
+    model = read(workbook({"good": GRID, "average": GRID}), "rates.xlsx")
+    assert model.environments == ("good", "average")
+    assert "'average' counts as a year" in model.notes[0]
+    assert "percentages" in read("0,3\n50,80").notes[0]
+    with pytest.raises(ld.LoopdemogError, match="sheet '2002': row 1, column 1: '0 ± 1'"):
+        read(workbook({"2001": GRID, "2002": [["0 ± 1", "3 ± 1"]] * 2}), "rates.xlsx")

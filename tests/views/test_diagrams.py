@@ -80,13 +80,13 @@ def test_a_shared_arc_shows_each_loops_share_and_kinds_have_styles():
     bands = {
         e["color"].lower(): float(e["penwidth"])
         for e in drawn
-        if e.get("class") and (e["tail"], e["head"]) == (4, 5)
+        if e.get("class") == "share" and (e["tail"], e["head"]) == (4, 5)
     }
     assert {BLUE, ORANGE, PINK} <= set(bands)
     assert bands[BLUE] / bands[ORANGE] == pytest.approx(
         TEASEL.loops[0].characteristic / TEASEL.loops[1].characteristic, rel=0.02
     )
-    styles = {edge.get("id"): edge.get("style") for edge in drawn}
+    styles = {edge.get("id"): edge.get("class") for edge in drawn}
     assert (styles["s6-s1"], styles["s1-s2"]) == ("dashed", "solid")
 
 

@@ -83,3 +83,11 @@ def test_results_show_themselves_with_names_as_text(name):
 def test_a_model_shows_its_diagram_and_no_control_characters():
     assert "<svg" in MODEL._repr_html_()
     assert "\x1b" not in str(ld.analyze(MODEL.replace(stages=["\x1b[31mred", "b"]), 1000))
+
+
+@pytest.mark.parametrize(
+    "call", [ld.plot_loops, ld.plot_elasticity, ld.plot_sweep, ld.plot_ltre, ld.sweep]
+)
+def test_the_wrong_kind_of_result_is_refused(call):
+    with pytest.raises(ld.LoopdemogError, match="EigenAnalysis"):
+        call(ld.eigen_analysis(MODEL))

@@ -80,7 +80,8 @@ class Sheet:
             count = max(row.filled[-1] + 1, min(len(row.cells), last))
             raise LoopdemogError(
                 f"{self.place(row)} has {count} cells where {last + 1} are expected. Look for a "
-                "missing or extra cell, or for a name or a decimal comma that needs quotes.",
+                "missing or extra cell"
+                + ("." if self.padded else ", or for a name or a decimal comma that needs quotes."),
                 "not square",
             )
 
@@ -153,7 +154,8 @@ class Numbers:
         place = self._sheet.place(row, column)
         if not meanings:
             raise LoopdemogError(
-                f"{place}: '{cell}' is not a number. Correct it, or enter 0.", "not a number"
+                f"{place}: '{cell}' is not a number. Correct it; only `explain` takes symbols.",
+                "not a number",
             )
         # "1.234" among decimal commas may be a slip of the hand, unless points group elsewhere.
         if len(self._marks) == 1 and ("," in cell or self._groups_seen):

@@ -4,14 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from loopdemog.errors import LoopdemogError, listing
 from loopdemog.io.entry import WHOLE, is_year, kind_named
 from loopdemog.io.tables.cells import Row, Sheet, is_number
+from loopdemog.io.tables.names import same_name
 from loopdemog.model.matrices import repeated
 
-STAGE_WORDS = ("stage", "stages", "to", "to/from", "to\\from")
+_STAGE_WORDS = ("stage", "stages", "to", "to/from", "to\\from")
 VALUE_WORDS = ("value", "rate")
 _ROW_NUMBER_WORDS = ("", "x", "unnamed: 0", "...1", "index", "row")
 Key = tuple[str, ...]
@@ -56,9 +57,7 @@ def find_table(sheet: Sheet) -> Table | None:
                     f"{sheet.place(header)} has `from` and `to`, but no column `value`."
                 )
             continue
-        stage = next((words.index(word) for word in STAGE_WORDS if word in words), None)
-        if stage is None and len(words) > 2 and is_year(words[0]) and not is_number(first[1]):
-            stage = 1
+        stage = stage_column(header, first)
         is_stacked = stage is not None and (
             any(words[:stage])
             or any(map(is_year, words))
@@ -75,6 +74,17 @@ def find_table(sheet: Sheet) -> Table | None:
             data = _data_rows(sheet, header, rows[at + 1 :])
             return _without_row_numbers(Table(sheet, header, data, is_long))
     return None
+
+
+def stage_column(header: Row, first: Row) -> int | None:
+    """The column called `stage`; or else the one whose first cell is the name of the next."""
+    words = [cell.casefold() for cell in header.cells]
+    named = (words.index(word) for word in _STAGE_WORDS if word in words)
+    texts = (c for c in first.filled[1:] if not is_number(first[c]) and header[c - 1])
+    matching = (
+        c for c in texts if same_name(first[c], header[c + 1]) or (c == 1 and is_year(words[0]))
+    )
+    return next(chain(named, matching), None)
 
 
 def _data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from loopdemog.errors import LoopdemogError, located
-from loopdemog.io.entry import WHOLE, Entry, combined
+from loopdemog.errors import LoopdemogError, listing, located
+from loopdemog.io.entry import FROM_IN_ROWS, WHOLE, Entry, combined
+from loopdemog.io.plausibility import is_derived
 from loopdemog.io.tables.cells import Numbers, Row, Sheet, is_number
+from loopdemog.io.tables.margins import panels, without_captions
 from loopdemog.io.tables.names import is_counting, same_name, stage_names
 from loopdemog.limits import check_model_size
 from loopdemog.model.matrices import told_apart
 
 _YEAR = re.compile(r"(19|20)\d\d")
+_FIGURE = re.compile(r"\d*[.,]?\d+ ?[±(+*]")
 
 
 @dataclass
@@ -37,22 +40,54 @@ class Grid:
 
 def read_grids(sheet: Sheet) -> list[Entry]:
     """The sheet's matrix; or its matrices, named by the line above each."""
-    grids = find_grids(sheet)
+    sheet.rows = without_captions(sheet)
+    try:
+        grids = find_grids(sheet)
+    except LoopdemogError:
+        if not (grids := _side_by_side(sheet)):
+            raise
+    derived = [grid.title for grid in grids if is_derived(grid.title or "")]
+    if 0 < len(derived) < len(grids):
+        sheet.notes.append(f"The block {listing(derived)} does not hold rates, and was not read.")
+        grids = [grid for grid in grids if grid.title not in derived]
     read = Numbers(sheet, (row[c] for grid in grids for row in grid.rows for c in grid.columns))
-    matrices = [np.array([list(read.of(row, grid.columns)) for row in grid.rows]) for grid in grids]
     titles = [grid.title for grid in grids]
-    if None in titles or len(set(titles)) < len(titles):
-        titles = [str(number) for number in range(1, len(grids) + 1)]
-    entries = [
+    if len(set(titles)) < len(titles):  # such as the same corner in each
+        titles = [None] * len(grids)
+    names = told_apart([title or str(number) for number, title in enumerate(titles, start=1)])
+    matrices = (np.array([list(read.of(row, grid.columns)) for row in grid.rows]) for grid in grids)
+    entries = (
         [Entry({}, {WHOLE: m}, grid.stages)] for m, grid in zip(matrices, grids, strict=True)
-    ]
-    return combined(dict(zip(told_apart(list(map(str, titles))), entries, strict=True)), "block")
+    )
+    return combined(dict(zip(names, entries, strict=True)), "block")
+
+
+def _side_by_side(sheet: Sheet) -> list[Grid]:
+    """The grids between the sheet's empty columns, if they are several and of one size."""
+    grids, notes = [], []
+    for panel in panels(sheet):
+        try:
+            grids += find_grids(panel)
+        except LoopdemogError:
+            return []
+        notes += panel.notes
+    if len(grids) < 2 or {len(grid.rows) for grid in grids} != {max(2, len(grids[0].rows))}:
+        return []
+    sheet.notes[:] = [*(note for note in sheet.notes if note == FROM_IN_ROWS), *notes]
+    return grids
 
 
 def find_grids(sheet: Sheet) -> list[Grid]:
     """Tell the matrices from the titles, headers and notes around them."""
     blocks, below = _blocks(sheet)
     if not blocks:
+        for row in sheet.rows:
+            if len(figures := [c for c in row.filled if _FIGURE.match(row[c])]) > 1:
+                raise LoopdemogError(
+                    f"{sheet.place(row, figures[0])}: '{row[figures[0]]}' is not a number. Leave "
+                    "only the rate in each cell.",
+                    "not a number",
+                )
         raise LoopdemogError(
             "there is no matrix in it. Give a square grid of numbers; a table with the columns "
             "year, stage and one for each stage; or one with the columns from, to and value.",
@@ -71,10 +106,11 @@ def _blocks(sheet: Sheet) -> tuple[list[_Block], list[Row]]:
     rows = [row for row in sheet.rows if row.filled]
     widest = max((row.numbers for row in rows), default=0)
     width = Counter(len(row.cells) for row in rows if row.numbers == widest).most_common(1)
+    left = min((row.filled[0] for row in rows), default=0)
     blocks = [_Block()]
     for row in rows:
         block = blocks[-1]
-        if _is_data(row, block, widest, width[0][0]):
+        if _is_data(row, block, widest, width[0][0], left):
             block.rows.append(row)
         elif block.rows:
             blocks.append(_Block([row]))
@@ -94,18 +130,21 @@ def _continues(last: Row, row: Row) -> bool:
     return adjoins and len(row.filled) >= max(2, len(last.filled)) and not row.is_total
 
 
-def _is_data(row: Row, block: _Block, widest: int, width: int) -> bool:
+def _is_data(row: Row, block: _Block, widest: int, width: int, left: int) -> bool:
     first = row[row.filled[0]]
     header = block.above[-1] if block.above else None
     names = [header[c] for c in header.filled] if header and len(header.filled) > 1 else []
     is_named_row = len(block.rows) < len(names) and any(same_name(first, name) for name in names)
-    if header and is_named_row and (block.rows or row.numbers or len(row.filled) == 1):
+    rest = [row[c] for c in row.filled[1:]]
+    if _YEAR.fullmatch(first) and len(rest) > 1 and is_counting(rest):
+        return False  # a header of numbered stages, with the year in its corner
+    if header and is_named_row and (block.rows or row.numbers or set(rest).isdisjoint(names)):
         return list(row.cells) != list(header.cells)  # with blanks for zeros it may have no number
     if row.is_total and block.rows and names:
         return False
     if not row.numbers or 2 * row.numbers < len(row.filled) - (not is_number(first)):
         return False
-    if widest > 1 and len(row.filled) == 1 and _YEAR.fullmatch(first) and row.filled[0] < 2:
+    if widest > 1 and len(row.filled) == 1 and _YEAR.fullmatch(first) and row.filled[0] < left + 2:
         return False  # a title
     # Such as "Teasel, 1978": text and a number, far short of the matrix's width.
     return (
@@ -172,14 +211,13 @@ def _grid(sheet: Sheet, block: _Block) -> Grid:
         raise LoopdemogError(
             f"{where} hold {size} × {count} numbers, but a matrix must be square. Look for a "
             "missing or extra row or column, and write out any row that is all zeros. Several "
-            "matrices need a title above each, or the columns year and stage.",
+            "matrices need a title above each, an empty column between them, or the columns "
+            "year and stage.",
             "not square",
         )
     for row in rows:
         sheet.check_width(row, start + size - 1)
     corner = names[0] if names and len(names) > size else None
-    if corner and corner.casefold().replace(" ", "") in ("from/to", "from\\to"):
-        sheet.notes.append(f"The corner says '{corner}'. If rows are `from`, pass --transpose.")
     with located(sheet.place(header or rows[0])):
         stages = stage_names(firsts if named else None, names[-size:] if names else None)
     title = " ".join(above[-1][c] for c in above[-1].filled) if above else corner

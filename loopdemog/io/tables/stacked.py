@@ -7,7 +7,7 @@ import numpy as np
 from loopdemog.errors import LoopdemogError, listing, located
 from loopdemog.io.entry import WHOLE, Entry, is_year, with_parts
 from loopdemog.io.tables.cells import Numbers, Row, is_number
-from loopdemog.io.tables.columns import STAGE_WORDS, Key, Table, kind_of, label_columns, labels_of
+from loopdemog.io.tables.columns import Key, Table, kind_of, label_columns, labels_of, stage_column
 from loopdemog.io.tables.names import is_counting, same_name, stage_names
 from loopdemog.limits import check_model_size
 
@@ -15,8 +15,7 @@ from loopdemog.limits import check_model_size
 def read_stacked(table: Table) -> list[Entry]:
     """Label columns, then `stage`, then a column for each stage."""
     sheet, words = table.sheet, table.words
-    stage = table.column(*STAGE_WORDS)
-    stage = 1 if stage is None else stage
+    stage = stage_column(table.header, table.rows[0]) or 0
     known = set(table.values(stage))
 
     def holds_rates(column: int) -> bool:

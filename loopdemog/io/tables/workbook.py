@@ -1,5 +1,6 @@
 """Excel workbooks: a sheet for each matrix, or any layout on one sheet."""
 
+import re
 from collections.abc import Iterator
 from datetime import date, time
 from io import BytesIO
@@ -12,26 +13,40 @@ from loopdemog.io.tables.cells import Row, Sheet, tidied
 from loopdemog.io.tables.layouts import read_sheet
 from loopdemog.limits import MAX_CELLS, check_limit
 
+_DIGIT = re.compile(r"\d")
+_NOTES = re.compile(r"note|read ?me|info|meta|about|legend|sample", re.IGNORECASE)
 _MOST_ROWS = 1_048_576  # Excel's own limit
 
 
 def read_workbook(data: bytes, decimal: str | None) -> list[Entry]:
-    """The matrices of all visible sheets. A sheet that has none is passed over, with a note."""
+    """The matrices of all visible sheets. A sheet of notes is passed over, with a note."""
+    sheets = worksheets(data)
     found: dict[str, list[Entry]] = {}
-    passed_over = []
-    for name, rows in worksheets(data).items():
+    for name, rows in sheets.items():
         try:
             with located(f"sheet '{name}'"):
                 found[name] = read_sheet(Sheet(rows or [], "row", decimal, padded=True))
         except LoopdemogError as error:
             if error.cause != "no matrix":
                 found[name] = [Entry(fault=error)]
-            elif rows is None or any(row.filled for row in rows):
-                passed_over.append(name)
     if not found:
         raise LoopdemogError("no visible sheet holds a matrix.", "no matrix")
-    notes = [f"The sheet {listing(passed_over)} is hidden or has no matrix, and was not read."]
-    return [entry.noting(*notes[: len(passed_over)]) for entry in combined(found, "sheet")]
+
+    # A sheet that fails to be a matrix may be a year with a typing error, which must be reported.
+    sound = [
+        n for n, entries in found.items() if any(not e.fault and len(e.whole) > 1 for e in entries)
+    ]
+    numbered = all(map(_DIGIT.search, sound))
+    for name in found.keys() - set(sound) if sound else ():
+        if _NOTES.search(name) or (numbered and not _DIGIT.search(name)):
+            del found[name]
+    unread = [
+        n
+        for n, rows in sheets.items()
+        if n not in found and (rows is None or any(r.filled for r in rows))
+    ]
+    notes = [f"The sheet {listing(unread)} is hidden or has no matrix, and was not read."]
+    return [entry.noting(*notes[: len(unread)]) for entry in combined(found, "sheet")]
 
 
 def worksheets(data: bytes) -> dict[str, list[Row] | None]:

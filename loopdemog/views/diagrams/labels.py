@@ -11,7 +11,7 @@ from loopdemog.views.diagrams.layouts import head_size
 from loopdemog.views.diagrams.scene import LABEL_SIZE, Scene
 
 _PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.1)
-_TOO_CROWDED = 30
+_TOO_CROWDED = 40
 
 
 def _is_straight(curve: Floats) -> bool:
@@ -54,8 +54,8 @@ def place_labels(scene: Scene) -> int:
                 if any(box.overlaps(other, 2) for other in taken):
                     continue
                 # On another arc the label is hard to read; near one, it may seem to be that arc's.
-                cost = 10 * box.holds(spots, margins).sum() + 0.35 * rank + 0.8 * further
-                cost += 0.12 * (box.holds(spots, margins + 7) & foreign).sum()
+                cost = 10 * box.holds(spots, margins).sum() + 0.35 * rank + 1.2 * further
+                cost += 0.5 * (box.holds(spots, margins + 6 + further) & foreign).sum()
                 bend = curve[at] - (curve[0] + curve[-1]) / 2
                 outside = (
                     bend

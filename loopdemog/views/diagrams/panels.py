@@ -11,7 +11,7 @@ from loopdemog.views.diagrams.labels import place_labels
 from loopdemog.views.diagrams.layouts import NAME_SIZE, Arc, head_size
 from loopdemog.views.diagrams.scene import LABEL_SIZE, Scene, Stroke, Text
 from loopdemog.views.diagrams.subject import Pathway, Subject, elasticity_text
-from loopdemog.views.style import INK, counted, printable
+from loopdemog.views.style import INK, MUTED, counted, printable
 
 _THINNEST, _WIDEST, _PLAIN = 0.7, 9.0, 1.3
 _SECONDARY = "#596068"
@@ -53,11 +53,16 @@ class Pen:
             (c, p.amounts[arc] / whole if whole else 1) for p, c in self.colours if arc in p.amounts
         ]
         # A share too thin to see is widened, so that its loop can be followed all the way round.
-        least = min(0.8 / self.width(subject, arc), 1 / (len(shares) + 1))
+        least = min(1.2 / self.width(subject, arc), 1 / (len(shares) + 1))
         rest = 1 - sum(share for _, share in shares)
         shares = [(colour, max(share, least)) for colour, share in shares]
         shares += [(self.muted, rest)] * (rest > 0.02)
         return [(colour, share / sum(s for _, s in shares)) for colour, share in shares]
+
+    def ink(self, subject: Subject, arc: Arc) -> str:
+        """A label's colour: its arc's, if that has one, so that the eye can pair them."""
+        colour = max(self.bands(subject, arc), key=lambda band: band[1])[0]
+        return INK if colour == self.muted or self.muted == MUTED["grey"] else colour
 
 
 def life_cycle(
@@ -95,6 +100,7 @@ def life_cycle(
                 subject.style(arc),
                 (f"s{arc[0] + 1}", f"s{arc[1] + 1}"),
                 labels[arc],
+                pen.ink(subject, arc),
             )
         )
     crowded = place_labels(scene)
@@ -208,7 +214,9 @@ def with_legend(
         ]
         top -= boxes[0].height + 8
     if any(notes):
-        scene.write(wrapped(" ".join(filter(None, notes)), letters + 5), 0, top - 4, 0.9 * size, _SECONDARY)
+        scene.write(
+            wrapped(" ".join(filter(None, notes)), letters + 5), 0, top - 4, 0.9 * size, _SECONDARY
+        )
     return scene
 
 

@@ -69,8 +69,14 @@ def _without_fontconfig_warnings() -> Iterator[None]:
 
 
 def write_diagram(diagram: Any, path: PathLike) -> None:
-    """Write a diagram as .svg, .png, .pdf or .dot, by the file's ending. The write is atomic."""
+    """Write a diagram as .svg, .png, .pdf or .dot, by the file's ending. The write is atomic.
+
+    A model or an analysis stands for its default diagram.
+    """
     kind = format_of(path, FORMATS)
+    diagram = diagram.diagram() if hasattr(diagram, "diagram") else diagram
+    if not isinstance(diagram, graphviz.Digraph):
+        raise LoopdemogError(f"a {type(diagram).__name__} is not a diagram, and has none.")
     if kind in ("dot", "gv"):
         write_bytes(path, diagram.source.encode())
         return

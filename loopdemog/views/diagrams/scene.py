@@ -45,6 +45,7 @@ class Stroke:
     style: str = "solid"
     ends: tuple[str, str] | None = None
     label: str = ""
+    label_colour: str = INK
     label_box: Box | None = None
 
 
@@ -160,33 +161,50 @@ def to_graphviz(scene: Scene) -> Diagram:
     return graph
 
 
+def _dashed(curve: Floats, along: Floats, width: float, style: str) -> str:
+    """The `pos` of a line, cut into dashes or dots at the distances `along` of its points.
+
+    Graphviz's own dashes have one size, so a wide dashed line would look dotted, and the bands
+    of an arc would be dashed out of step.
+    """
+    if style == "solid":
+        return _points(spline(curve))
+    dash, gap = (
+        (5 + 1.5 * width, 3 + 0.2 * width)
+        if style == "dashed"
+        else (1 + 0.4 * width, 3 + 0.3 * width)
+    )
+    ends = np.arange(along[-1], 0, -(dash + gap))
+    controls = np.linspace(np.maximum(ends - dash, 0), ends, 4).T
+    xs, ys = (np.interp(controls, along, axis) for axis in curve.T)
+    return ";".join(_points(np.column_stack(piece)) for piece in zip(xs, ys, strict=True))
+
+
 def _arrow(graph: Diagram, stroke: Stroke, source: str, to: str) -> None:
     length, head = distances(stroke.curve)[-1], head_size(stroke.width)
     body = section(stroke.curve, 0, max(length - head, length / 4))
     colour = max(stroke.bands, key=lambda band: band[1])[0]
     tip = {"arrowsize": f"{head / 11:.2f}", "color": colour}
-
-    def line(curve: Floats, colour: str, width: float, style: str, **more: str) -> None:
-        shape = {"pos": _points(spline(curve)), "dir": "none", "penwidth": f"{width:.2f}"}
-        graph.edge(source, to, **{**shape, "color": colour, "style": style, **more})
-
-    main = {"id": f"{source}-{to}"}
+    aim = f"e,{_points(stroke.curve[-1:])} "
+    main = {"id": f"{source}-{to}", "class": stroke.style}
     if stroke.label_box:
         main |= {"label": _literal(stroke.label), "lp": _points([stroke.label_box.centre])}
-    aim = f"e,{_points(stroke.curve[-1:])} "
-    if stroke.width <= _FINE:
-        main |= tip | {"dir": "forward", "pos": aim + _points(spline(body))}
-    line(body, colour, stroke.width, stroke.style, **main)
+        main["fontcolor"] = stroke.label_colour
+    if stroke.width <= _FINE and len(stroke.bands) == 1:
+        shape = {"pos": aim + _points(spline(body)), "penwidth": f"{stroke.width:.2f}"}
+        graph.edge(source, to, style=stroke.style, **shape, **main, **tip)
+        return
 
+    def line(offset: float, width: float, colour: str, more: dict[str, str]) -> None:
+        pos = _dashed(body + normals(body) * offset, distances(body), stroke.width, stroke.style)
+        graph.edge(source, to, pos=pos, dir="none", penwidth=f"{width:.2f}", color=colour, **more)
+
+    line(0, stroke.width, colour, main)
     if len(stroke.bands) > 1:
-        share = {"class": "share"}
-        if stroke.style != "solid":  # or the line beneath would show through the bands' gaps
-            line(body, "white", stroke.width + 0.4, "solid", **share)
         widths = stroke.width * np.array([part for _, part in stroke.bands])
         offsets = np.cumsum(widths) - widths / 2 - stroke.width / 2
         for (shade, _), width, offset in zip(stroke.bands, widths, offsets, strict=True):
-            line(body + normals(body) * offset, shade, width, stroke.style, **share)
-    if stroke.width > _FINE:
-        # Graphviz's versions each distort the head of a wide line in their own way.
-        stub = aim + _points(body[-4:])
-        graph.edge(source, to, id=f"{source}-{to}-head", pos=stub, penwidth="1", **tip)
+            line(offset, width, shade, {"class": "share"})
+    # The head is an edge of its own, since Graphviz's versions each distort a wide line's head.
+    stub = aim + _points(body[-4:])
+    graph.edge(source, to, id=f"{source}-{to}-head", pos=stub, penwidth="1", **tip)
