@@ -67,7 +67,7 @@ def _side_by_side(sheet: Sheet) -> list[Grid]:
     grids, notes = [], []
     for panel in panels(sheet):
         try:
-            grids += find_grids(panel)
+            grids += find_grids(panel, several=True)
         except LoopdemogError:
             return []
         notes += panel.notes
@@ -77,8 +77,11 @@ def _side_by_side(sheet: Sheet) -> list[Grid]:
     return grids
 
 
-def find_grids(sheet: Sheet) -> list[Grid]:
-    """Tell the matrices from the titles, headers and notes around them."""
+def find_grids(sheet: Sheet, several: bool = False) -> list[Grid]:
+    """Tell the matrices from the titles, headers and notes around them.
+
+    Where there are `several`, the line above each is its name, and so does not go unread.
+    """
     blocks, below = _blocks(sheet)
     if not blocks:
         for row in sheet.rows:
@@ -95,7 +98,7 @@ def find_grids(sheet: Sheet) -> list[Grid]:
         )
     grids = [_grid(sheet, piece) for block in blocks for piece in _pieces(block)]
     unread = [row for grid in grids for row in grid.unread]
-    if len(grids) > 1:
+    if several or len(grids) > 1:
         unread = [row for grid in grids for row in grid.unread[:-1]]
     sheet.ignore([*unread, *below])
     return grids
