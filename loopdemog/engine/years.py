@@ -37,7 +37,7 @@ def sampler(environment: Environment) -> Sampler:
     elif not isinstance(environment, IID):
         chances = np.vstack([chances, environment.transitions[np.ix_(occurring, occurring)].T])
     totals = chances.cumsum(axis=1)
-    thresholds = (totals / totals[:, -1:] * 2.0**63).astype(np.uint64)
+    thresholds = (totals / totals[:, -1:] * 2.0**63).astype(np.uint64, order="C")
     edges = np.arange(2**_GUIDE_BITS, dtype=np.uint64) << np.uint64(63 - _GUIDE_BITS)
     guide = np.array([np.searchsorted(line, edges, side="right") for line in thresholds])
     return Sampler(thresholds, guide.astype(np.uint16), given.astype(np.uint16))

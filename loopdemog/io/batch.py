@@ -4,9 +4,9 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,6 +18,7 @@ from loopdemog.io.export import FORMATS, write_rows
 from loopdemog.io.files import PathLike, check_writable, format_of
 from loopdemog.io.journal import Journal
 from loopdemog.io.read import read_database
+from loopdemog.io.workers import dask_cluster, local_processes
 from loopdemog.limits import whole_number
 from loopdemog.loops.decomposition import DEFAULT_COVERAGE, DEFAULT_MAX_LOOPS
 from loopdemog.model import Model
@@ -86,7 +87,7 @@ def batch(
     with (
         _workers(executor, workers, scheduler, len(remaining)) as pool,
         progress_bar("Analysing", len(records), options.get("progress")) as report,
-        closing(survey.rows(remaining, pool)) as results,
+        closing(survey.rows(remaining, pool, borrowed=executor is not None)) as results,
     ):
         try:
             for summaries in results:
@@ -103,8 +104,9 @@ def batch(
                 f"the workers stopped after {len(rows):,} of {len(records):,} models. With an "
                 "output file, run the same command again to resume."
             ) from None
-    if output is not None:
-        write_rows(rows, output)
+        finally:
+            if output is not None and rows:
+                write_rows(rows, output)
     journal.finish()
     return frame(rows)
 
@@ -159,39 +161,13 @@ def _fingerprint(records: Sequence[Record], survey: Survey) -> str:
     return digest.hexdigest()
 
 
-@contextmanager
 def _workers(
     executor: Executor | None, workers: int | None, scheduler: str | None, tasks: int
-) -> Iterator[Executor | None]:
+) -> AbstractContextManager[Executor | None]:
     """The executor to use; None to work in this process."""
     if scheduler is not None:
-        with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
-        return
+        return dask_cluster(scheduler)
     count = whole_number("workers", usable_cores() if workers is None else workers, 1, 4096)
     if executor is not None or count == 1 or (workers is None and tasks <= _FEW):
-        yield executor
-        return
-    # Unlike the standard library's, loky's processes do not run the user's script again.
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(count, timeout=10, env={"OPENBLAS_NUM_THREADS": "1"})
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise LoopdemogError(
-            "a scheduler needs Dask: install loopdemog with the extra [dask]."
-        ) from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise LoopdemogError(
-            f"no Dask scheduler answers at '{address}'. Check the address, such as tcp://HOST:8786."
-        ) from None
+        return nullcontext(executor)
+    return local_processes(count)

@@ -23,6 +23,7 @@ TOP = 3
 # One stubborn model must not hold up the rest, so a survey spends fewer steps than `analyze` may.
 MOST_STEPS = 4_000_000
 
+_TASKS_AHEAD = 256
 _BY_LENGTH = ("length_1", "length_2", "length_3", "length_4_or_more")
 _BY_KIND = tuple(name.replace(" ", "_") for name in kinds.CLASSES)
 COLUMNS = (
@@ -56,9 +57,12 @@ class Survey:
         return provenance(self.run, **self.method.settings(()))
 
     def rows(
-        self, records: Sequence[Record], executor: Executor | None, ahead: int = 256
+        self, records: Sequence[Record], executor: Executor | None, borrowed: bool
     ) -> Generator[list[dict[str, Any]], None, None]:
-        """The records' rows, a few at a time and in order, with up to `ahead` tasks under way."""
+        """The records' rows, a few at a time and in order.
+
+        If the work ends early, a `borrowed` executor is relieved of the tasks that it still has.
+        """
         if executor is None:
             yield from map(self._summaries, _tasks(records))
             return
@@ -66,12 +70,12 @@ class Survey:
         try:
             for task in _tasks(records):
                 pending.append(executor.submit(self._summaries, task))
-                if len(pending) >= ahead:
+                if len(pending) >= _TASKS_AHEAD:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
         finally:
-            for future in pending:
+            for future in pending if borrowed else ():
                 future.cancel()
 
     def _summaries(self, records: Sequence[Record]) -> list[dict[str, Any]]:

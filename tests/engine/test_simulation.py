@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 import loopdemog as ld
-from loopdemog import progress
-from loopdemog.engine import blas, simulation, years
+from loopdemog import compiled, progress
+from loopdemog.engine import blas, kernel, simulation, years
 from loopdemog.engine.run import Run, Schedule
 from loopdemog.engine.sensitivity import estimate
 from tests import plain
@@ -120,6 +120,19 @@ def test_one_seed_gives_finite_differences_in_a_random_environment(ardisia):
 def test_a_scalar_model_has_the_mean_log_rate():
     result = ld.stochastic_elasticity(ld.Model([[[0.5]], [[3.0]]], environment=ld.IID([0.3, 0.7])))
     assert result.log_lambda_s == pytest.approx(0.3 * np.log(0.5) + 0.7 * np.log(3), abs=1e-10)
+
+
+def test_every_kind_of_model_uses_the_one_compiled_kernel():
+    for environment in (None, STICKY, ld.GivenSequence([0, 2, 1])):
+        for matrices in (life_cycle(1, 1, 3), life_cycle(1, 4, 3), leslie(30)):
+            ld.stochastic_elasticity(ld.Model(matrices, None, environment), 1000, habitats=True)
+    assert len(kernel.run_batches.signatures) == len(years.draw.signatures) == 1
+
+
+def test_kernels_compile_where_no_cache_can_be_written():
+    names = {}
+    exec("def double(x): return 2 * x", names)  # it has no file to keep a cache beside
+    assert compiled.kernel(names["double"])(21) == 42
 
 
 def test_years_follow_the_chain():

@@ -1,6 +1,12 @@
 import logging
+import os
+import signal
+import subprocess
+import sys
+import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -56,7 +62,7 @@ def test_an_interrupted_batch_resumes(tmp_path, expected):
     path, first, second = tmp_path / "rows.csv", Counting(2), Counting()
     with pytest.raises(KeyboardInterrupt):
         ld.batch(MODELS, path, executor=first, **SHORT)
-    assert 0 < len(pd.read_csv(path)) <= first.models
+    assert 0 < len(pd.read_csv(path)) == first.models
     with pytest.raises(ld.LoopdemogError, match=r"other models or settings.*--restart"):
         ld.batch(MODELS, path, steps=3000)
     with (tmp_path / "rows.csv.resume").open("a") as file:
@@ -64,6 +70,37 @@ def test_an_interrupted_batch_resumes(tmp_path, expected):
     pd.testing.assert_frame_equal(ld.batch(MODELS, path, executor=second, **SHORT), expected)
     assert first.models + second.models == len(MODELS) == len(pd.read_csv(path))
     assert [p.name for p in tmp_path.iterdir()] == ["rows.csv"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_stopping_the_command_leaves_no_workers_and_no_traceback(tmp_path, name):
+    np.save(tmp_path / "many.npy", life_cycle(1, 7, 5000, density=1))
+    command = [
+        sys.executable,
+        "-m",
+        "loopdemog",
+        "batch",
+        "many.npy",
+        "-o",
+        "rows.csv",
+        "--workers",
+        "2",
+    ]
+    process = subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while not (tmp_path / "rows.csv").exists() and process.poll() is None:
+        time.sleep(0.05)
+    (os.killpg if name == "SIGINT" else os.kill)(process.pid, getattr(signal, name))
+    complaints = process.communicate(timeout=60)[1]  # returns once no worker holds the pipe
+    assert b"Traceback" not in complaints
+    assert 0 < len(pd.read_csv(tmp_path / "rows.csv")) < 5000
+    assert (tmp_path / "rows.csv.resume").exists()
 
 
 def test_dask_survives_losing_a_worker(expected, monkeypatch):
