@@ -186,7 +186,13 @@ def _outer_products(strips: Strips, work: Workspace, year: int, lane: int, end: 
                 (source[a], source[b], source[c], source[d]),
             )
             total = load(sensitivity, cells, start)
-            if kind == 0:
+            if kind == 0 and to[a] == to[d]:  # as in a dense matrix: one load of v serves all four
+                head = to[a]
+                for visit in range(visits):
+                    back = steps[lane, year, visit] * stride
+                    value = load(v, (head, head, head, head), v_start + back)
+                    total = multiply_add(value, spread(w, tails, w_start - back), total)
+            elif kind == 0:
                 for visit in range(visits):
                     back = steps[lane, year, visit] * stride
                     value = load(v, heads, v_start + back)
