@@ -19,7 +19,7 @@ from loopdemog.progress import progress_bar
 
 FEWEST_BATCHES = 32
 _WINDOW_BYTES = 32_000_000
-_CHUNK_BYTES = 128_000
+_CHUNK_BYTES = 192_000
 _MOST_STORED = 20_000_000
 _MAIN = 0
 

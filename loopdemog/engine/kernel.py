@@ -96,7 +96,7 @@ def project(
 
     Step i + 1 is scales[i] times the product of that year's matrix and step i.
     """
-    entries, width, to, source, columns, diagonals, rows = strips
+    entries, width, to, source, columns, diagonals, rows, twins = strips
     blocks, cells = len(columns) - 1, entries.shape[1]
     lanes = (0, width, 2 * width, 3 * width)
     for step in range(steps):
@@ -112,17 +112,27 @@ def project(
         old = step * LANES * width
         new = old + LANES * width
 
-        everyone = zeros()
-        for block in range(blocks):
+        everyone, block = zeros(), 0
+        while block < blocks:
             total = zeros()
-            for s in range(columns[block], columns[block + 1]):
-                rates = load(entries, matrix, s * WIDTH)
-                total = multiply_add(rates, spread(path, lanes, old + source[s]), total)
-            for s in range(diagonals[block], diagonals[block + 1]):
-                rates = load(entries, matrix, s * WIDTH)
-                total = multiply_add(rates, load(path, lanes, old + source[s]), total)
+            if twins[block]:
+                twin, apart = zeros(), (columns[block + 1] - columns[block]) * WIDTH
+                for s in range(columns[block], columns[block + 1]):
+                    numbers = spread(path, lanes, old + source[s])
+                    total = multiply_add(load(entries, matrix, s * WIDTH), numbers, total)
+                    twin = multiply_add(load(entries, matrix, s * WIDTH + apart), numbers, twin)
+                store(path, lanes, new + (block + 1) * WIDTH, twin)
+                everyone = add(everyone, twin)
+            else:
+                for s in range(columns[block], columns[block + 1]):
+                    rates = load(entries, matrix, s * WIDTH)
+                    total = multiply_add(rates, spread(path, lanes, old + source[s]), total)
+                for s in range(diagonals[block], diagonals[block + 1]):
+                    rates = load(entries, matrix, s * WIDTH)
+                    total = multiply_add(rates, load(path, lanes, old + source[s]), total)
             store(path, lanes, new + block * WIDTH, total)
             everyone = add(everyone, total)
+            block += 1 + twins[block]
         for row in range(len(rows) - 1):
             total = zeros()
             for s in range(rows[row], rows[row + 1]):
@@ -169,7 +179,7 @@ def _outer_products(strips: Strips, work: Workspace, year: int, lane: int, end: 
 
     The pack holds four strips here, whose sums stay in registers throughout the chunk.
     """
-    _, width, to, source, columns, diagonals, rows = strips
+    _, width, to, source, columns, diagonals, rows, _ = strips
     v, w, sensitivity, steps = work.values, work.structures, work.sensitivity, work.steps_in
     stride, visits = LANES * width, work.visits[lane, year]
     v_start, w_start = lane * width, (end - 1) * stride + lane * width

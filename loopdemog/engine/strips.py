@@ -7,6 +7,7 @@ diagonal: 100 ages take about 30 strips, where a dense matrix of that size takes
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Strips(NamedTuple):
     columns: Integers
     diagonals: Integers
     rows: Integers
+    twins: Integers  # 1 for a block of the same column strips as the next: they share loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,18 @@ def cover(to: Integers, source: Integers, size: int) -> Cover:
         np.searchsorted(heads, width + blocks),
         np.searchsorted(heads, 2 * width + long_rows),
     )
+    twins = _twins(*layout[1:4])
     slots = strip * WIDTH + np.where(along_row, source % WIDTH, place)
     # With an even number of blocks, successive years would compete for a few lines of the cache.
     room = width | WIDTH
-    return Cover(room, tuple(part.astype(np.uint32) for part in layout), slots, len(keys) * WIDTH)
+    return Cover(
+        room, tuple(part.astype(np.uint32) for part in (*layout, twins)), slots, len(keys) * WIDTH
+    )
+
+
+def _twins(source: Integers, columns: Integers, diagonals: Integers) -> Integers:
+    """Which blocks have only column strips, from the same stages as the next block's."""
+    stages = np.split(source[: columns[-1]], columns[1:-1])
+    plain = np.diff(diagonals) == 0
+    alike = [np.array_equal(*pair) for pair in pairwise(stages)]
+    return np.append(alike & plain[:-1] & plain[1:] if alike else [], 0)
