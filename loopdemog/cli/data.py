@@ -29,20 +29,18 @@ def list_matrices(
 ) -> None:
     """List a file's matrices, with the labels that --where takes."""
     from loopdemog.studies.result import FORMAT_VERSION
-    from loopdemog.views.summary import Summary, table
+    from loopdemog.views.summaries.content import Summary, not_shown, table
 
     output.check(source.paths)
     database = source.database()
     rows = database._rows(database.columns if all_columns else column or database._identifiers)
-    rest = [f"{len(rows) - output.top:,} more; --top, CSV and JSON have them."] * (
-        len(rows) > output.top
-    )
+    rest = not_shown(rows, output.top, "row")
     output.write(
         lambda: rows,
         lambda: {"format_version": FORMAT_VERSION, "matrices": rows},
         lambda: [
             Summary(
-                database.name, [("Matrices", f"{len(rows):,}")], [table(rows[: output.top])], rest
+                database.name, {"Matrices": f"{len(rows):,}"}, [table(rows[: output.top])], rest
             )
         ],
     )

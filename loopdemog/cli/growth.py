@@ -260,7 +260,7 @@ def ltre(
     Any label column but `year` or `environment` tells the populations apart.
     """
     from loopdemog.io.covariate import read_covariate
-    from loopdemog.views.summaries import ltre_summary
+    from loopdemog.views.summaries.populations import ltre_summary
 
     output.check([*source.paths, *filter(None, [covariate])])
     if by == "regression" and covariate is None:
@@ -277,6 +277,6 @@ def ltre(
     output.deliver(
         result,
         rows=result._rows(by),
-        summary=ltre_summary(result, by, output.top),
+        summary=ltre_summary(result, output.top, by),
         draw=lambda: ld.plot_ltre(result, by=plot_of or ("loop" if by == "loop" else "component")),
     )

@@ -34,7 +34,8 @@ def analyze(
     '[0 2; .5 .8]'. Several files are several years. A LOOP is its stages in order: 'seed>plant'.
     """
     from loopdemog.studies.analysis import loop_rows
-    from loopdemog.views.summaries import loop_table, summary
+    from loopdemog.views.summaries import summary
+    from loopdemog.views.summaries.loops import loop_table
 
     output.check(source.paths)
     views: Given = {}

@@ -250,7 +250,7 @@ AVOIDING = option(
 
 def _groupings(group: tuple[str, ...], **stages: tuple[str, ...]) -> list[dict[str, Any]]:
     """The arguments for each call of `groups`."""
-    return [{"by": by} for by in group] + [given(**stages)] * any(stages.values())
+    return [{"by": by} for by in group] + ([given(**stages)] if any(stages.values()) else [])
 
 
 groups = bundle(

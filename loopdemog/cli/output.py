@@ -122,6 +122,6 @@ class Output:
             from loopdemog.views.terminal import print_summary
 
             for number, summary in enumerate(summaries()):
-                sys.stdout.write("\n" * bool(number))
+                sys.stdout.write("\n" if number else "")
                 print_summary(summary, sys.stdout)
         sys.stdout.flush()

@@ -62,8 +62,10 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> list[Entry]:
             "no matrix",
         )
     others = [name for name in arrays if name not in square and name not in texts]
-    notes = (f"The variable {listing(others)} is not a square matrix, and was not read.",) * bool(
-        others
+    notes = (
+        (f"The variable {listing(others)} is not a square matrix, and was not read.",)
+        if others
+        else ()
     )
 
     def entries(array: np.ndarray) -> list[Entry]:

@@ -190,8 +190,11 @@ class Database:
                     f"it holds {len(records):,} models, which differ in {column}: "
                     f"{listing(values)}. "
                     f"Pick one, as with --where '{column}={values[0]}' (in Python, where=...)."
-                    + " If that column holds years, name it `year`; if it is no label, remove it."
-                    * (not self._is_compadre),
+                    + (
+                        " If that column holds years, name it `year`; if it is no label, remove it."
+                        if not self._is_compadre
+                        else ""
+                    ),
                     "several models",
                 )
             return self._built(records[0], environment)
@@ -227,7 +230,7 @@ class Database:
         names = told_apart([", ".join(r.labels[key] for key in keys) or "1" for r in records])
         models = {}
         for name, record in zip(names, records, strict=True):
-            with located(self.name + f": population '{name}'" * (len(records) > 1)):
+            with located(self.name + (f": population '{name}'" if len(records) > 1 else "")):
                 models[name] = self._built(record, environment)
         return models
 

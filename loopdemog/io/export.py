@@ -115,9 +115,9 @@ def _model_lines(model: Model) -> Lines:
         )
     stacks = {"A": model.matrices, **model.parts}
     return [
-        ["environment", *["kind"] * bool(model.parts), "stage", *model.stages],
+        ["environment", *(["kind"] if model.parts else []), "stage", *model.stages],
         *(
-            [name, *[kind] * bool(model.parts), stage, *row]
+            [name, *([kind] if model.parts else []), stage, *row]
             for k, name in enumerate(model.environments)
             for kind, stack in stacks.items()
             for stage, row in zip(model.stages, stack[k].tolist(), strict=True)

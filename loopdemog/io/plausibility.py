@@ -27,7 +27,7 @@ def true_years(names: Sequence[str]) -> tuple[list[int], list[str]]:
         return list(range(len(names))), []
     dated = all(map(_DATED.search, others))
     left_out = [name for name in doubtful if dated or is_derived(name)]
-    notes = [f"{listing(left_out)} is not a year's matrix, and was left out."] * bool(left_out)
+    notes = [f"{listing(left_out)} is not a year's matrix, and was left out."] if left_out else []
     if kept := [name for name in doubtful if name not in left_out]:
         notes.append(
             f"{listing(kept)} counts as a year like the others. If it is a mean or an error, "

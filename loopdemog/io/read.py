@@ -158,7 +158,7 @@ def is_typed(source: PathLike) -> bool:
 def name_of(paths: Sequence[PathLike]) -> str:
     """What to call some sources in a message."""
     names = ("the typed matrix" if is_typed(path) else str(path) for path in paths[:3])
-    return ", ".join(names) + ", ..." * (len(paths) > 3)
+    return ", ".join(names) + (", ..." if len(paths) > 3 else "")
 
 
 def _database(found: Mapping[PathLike, list[Entry] | Model], transpose: bool) -> Database:

@@ -52,7 +52,9 @@ class Flow:
     def name_arcs(self, arcs: Integers, most: int = 8) -> str:
         """Some arcs, for a message."""
         names = [f"'{self.stages[self.source[a]]}' → '{self.stages[self.to[a]]}'" for a in arcs]
-        return ", ".join(names[:most]) + (f" and {len(names) - most} more" * (len(names) > most))
+        return ", ".join(names[:most]) + (
+            f" and {len(names) - most} more" if len(names) > most else ""
+        )
 
 
 def as_matrix(values: Floats, to: Integers, source: Integers, size: int) -> Floats:

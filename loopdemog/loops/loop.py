@@ -85,7 +85,7 @@ def stage_number(name: object, stages: Sequence[str]) -> int:
         return stages.index(text)
     if text.isdecimal() and 1 <= int(text) <= len(stages):
         return int(text) - 1
-    several = " Give several one by one." * ("," in text)
+    several = " Give several one by one." if "," in text else ""
     raise LoopdemogError(
         f"there is no stage '{text}'. The stages are {listing(stages, most=20)}.{several}"
     )

@@ -84,6 +84,32 @@ def _border(inverse: Floats, path: Integers, depth: int, factors: Floats, ones: 
 
 
 @kernel
+def _unwind(tree: Any, node: int, stages: Integers) -> int:
+    """Write the path that ends at a node of the tree, last stage first, and return its length."""
+    count = 0
+    while node >= 0:
+        node, stages[count] = tree[node]
+        count += 1
+    return count
+
+
+@kernel
+def _listed(tree: Any, loops: Any, ranked: Integers) -> tuple[Any, Any, Any]:
+    """The closed loops as circuits end to end, where each ends, and their weights."""
+    stages, ends, weights = [0][:0], [0][:0], [0.0][:0]  # empty lists, of types that numba can tell
+    backward = np.empty(len(ranked), dtype=np.int64)
+    for negative, node, _ in loops:
+        count, lowest = _unwind(tree, node, backward), 0
+        for k in range(count):
+            lowest = k if ranked[backward[k]] < ranked[backward[lowest]] else lowest
+        for k in range(count):
+            stages.append(ranked[backward[(lowest - k) % count]])
+        ends.append(len(stages))
+        weights.append(-negative)
+    return stages, ends, weights
+
+
+@kernel
 def _search(
     leaving: Floats,
     inverse: Floats,
@@ -122,10 +148,7 @@ def _search(
             loops.extend([entry][: int(stage < 0)] + closed)
             break
 
-        count, node = 0, parent
-        while node >= 0:
-            node, wanted[count] = tree[node]
-            count += 1
+        count = _unwind(tree, parent, wanted)
         if stage < 0:
             loops.append(entry)
             covered -= entry[0] * count
@@ -155,6 +178,7 @@ def _search(
             if len(best) > most:
                 heapq.heappop(best)
 
+        # hits = G_TT⁻ᵀ 1, so that h_i is linear in row i of `inverse`.
         all_hits, base = 0.0, 1.0
         for k in range(depth, 0, -1):
             hits[k] = ones[k]
@@ -175,17 +199,5 @@ def _search(
                 if bound > best[0]:
                     heapq.heappush(frontier, (-bound, node, np.int32(i)))
 
-    stages, ends, weights = [0][:0], [0][:0], [0.0][:0]
-    for negative, node, _ in loops[:most]:
-        count = 0
-        while node >= 0:
-            node, wanted[count] = tree[node]
-            count += 1
-        lowest = 0
-        for k in range(count):
-            lowest = k if ranked[wanted[k]] < ranked[wanted[lowest]] else lowest
-        for k in range(count):
-            stages.append(ranked[wanted[(lowest - k) % count]])
-        ends.append(len(stages))
-        weights.append(-negative)
+    stages, ends, weights = _listed(tree, loops[:most], ranked)
     return stages, ends, weights, capped

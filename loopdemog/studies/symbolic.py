@@ -11,7 +11,7 @@ import sympy
 from loopdemog.errors import LoopdemogError, listing
 from loopdemog.loops.symbolic import LAMBDA, Algebra
 from loopdemog.model import Model
-from loopdemog.model.display import Shown
+from loopdemog.model.display import views
 from loopdemog.model.expressions import expression, symbolic_matrix
 from loopdemog.studies.analyze import analyze
 
@@ -37,7 +37,7 @@ class SymbolicLoop:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SymbolicAnalysis(Shown):
+class SymbolicAnalysis:
     """A life cycle's loop analysis as sympy expressions.
 
     Attributes:
@@ -136,10 +136,8 @@ class SymbolicAnalysis(Shown):
     def _repr_latex_(self) -> str:
         return f"$$\\begin{{aligned}}\n{self.latex()}\n\\end{{aligned}}$$"
 
-    _repr_html_ = None  # type: ignore[assignment]
-
     def __repr__(self) -> str:
-        return str(self)
+        return str(views().algebra(self))
 
 
 def equation(left: Any, right: Any) -> Any:

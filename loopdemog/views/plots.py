@@ -113,7 +113,7 @@ def plot_loops(result: Analysis | Tracing, ax: Any = None, *, top: int = 12) -> 
             points,
             result.settings.get("method", "traced")
             + " value"
-            + " ± 2 standard errors" * any(errors),
+            + (" ± 2 standard errors" if any(errors) else ""),
         )
     )
     ax.set_yticks(rows, names, fontsize="small")
@@ -298,7 +298,7 @@ def plot_ltre(
             color=colour,
             edgecolor="white",
             linewidth=0.3,
-            hatch="////" * hatched,
+            hatch=("////" if hatched else ""),
         )
         above, below = above + heights.clip(min=0), below + heights.clip(max=0)
         entries.append((bars, name))

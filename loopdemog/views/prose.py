@@ -4,7 +4,7 @@ from loopdemog.loops.loop import label
 from loopdemog.studies.analysis import Analysis
 from loopdemog.studies.sweep import Sweep
 from loopdemog.views.style import brief, counted, percent
-from loopdemog.views.summaries import described
+from loopdemog.views.summaries.models import described
 
 _SOURCES = {
     "loops": (
@@ -93,7 +93,7 @@ def firmness(analysis: Analysis) -> list[str]:
         if lead <= 2 * analysis.lead_se + 1e-12:
             sentences.append(
                 "It cannot be told apart from the second loop"
-                + " at this run's precision" * _is_simulated(analysis)
+                + (" at this run's precision" if _is_simulated(analysis) else "")
                 + "."
             )
         elif _is_simulated(analysis):
@@ -123,7 +123,7 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
             settings["measure"]
         ]
         text = (
-            f"For a model with {described(model).replace(', ', ' and ')}, we computed the "
+            f"For a model with {described(model)}, we computed the "
             f"elasticities of the {matrix} "
             "exactly."
         )
@@ -131,13 +131,13 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
         cited += ["stochastic", "claessen"]
         how = "exactly, for the repeated sequence"
         if settings["steps"] and analysis.log_lambda_s_se:
-            controls = ", weighted by control variates" * settings["variance_reduction"]
+            controls = ", weighted by control variates" if settings["variance_reduction"] else ""
             how = (
                 f"from {settings['steps']:,} simulated time steps in independent batches (seed "
                 f"{settings['seed']}){controls}"
             )
         text = (
-            f"For a model with {described(model).replace(', ', ' and ')}, we obtained the "
+            f"For a model with {described(model)}, we obtained the "
             "stochastic growth rate and its "
             f"elasticities (Tuljapurkar et al. 2003) {how}. We checked that the elasticities "
             "sum to 1 and balance at each stage (Claessen 2005), and removed the imbalance that a "
@@ -156,7 +156,7 @@ def methods(analysis: Analysis) -> tuple[str, list[str]]:
         if settings["exclude"] or settings["pin"]
         else "."
     )
-    cited += ["wardle"] * (settings["method"] == "basis")
+    cited += ["wardle"] if settings["method"] == "basis" else []
     if analysis.loops[0].min is not None and not analysis.unique:
         text += " Bounds over all valid decompositions come from linear programs."
     sources = sorted((_SOURCES[key] for key in cited), key=str.casefold)

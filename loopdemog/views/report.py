@@ -12,8 +12,10 @@ from loopdemog.views import prose
 from loopdemog.views.diagrams import diagram
 from loopdemog.views.html import inline_svg, render
 from loopdemog.views.style import PALETTES, brief, printable
-from loopdemog.views.summaries import described, growth_facts, summary
-from loopdemog.views.summary import figure
+from loopdemog.views.summaries import summary
+from loopdemog.views.summaries.content import figure
+from loopdemog.views.summaries.growth import growth_facts
+from loopdemog.views.summaries.models import described
 
 FORMATS = ("html", "htm")
 _MOST_LOOPS = 500
@@ -42,7 +44,7 @@ def _page(material: Dossier) -> str:
         analysis=analysis,
         finding=prose.finding(analysis),
         firmness=prose.firmness(analysis),
-        growth=growth_facts(analysis.rates) if analysis.rates else [],
+        growth=growth_facts(analysis.rates) if analysis.rates else {},
         picture=inline_svg(diagram(analysis)),
         loops=_loops(analysis),
         has_errors=any(loop.se > 1e-13 for loop in analysis.loops),
@@ -51,9 +53,7 @@ def _page(material: Dossier) -> str:
         sweep=sweep and _curves(sweep, analysis),
         succession=sweep and prose.succession(sweep),
         no_sweep=material.no_sweep,
-        settings=[
-            (key, json.dumps(value, ensure_ascii=False)) for key, value in analysis.settings.items()
-        ],
+        settings={key: json.dumps(x, ensure_ascii=False) for key, x in analysis.settings.items()},
         methods=paragraph,
         sources=sources,
         figure=figure,

@@ -5,11 +5,11 @@ from typing import Any
 from loopdemog.errors import LoopdemogError
 from loopdemog.model import Model
 from loopdemog.studies.analysis import Analysis
-from loopdemog.views.summaries import summary
+from loopdemog.views.summaries import summary, teaching
 
 
 def _warnings(item: Any) -> tuple[str, ...]:
-    return item.notes if isinstance(item, Model) else getattr(item, "warnings", ())
+    return item.notes if isinstance(item, Model) else item.warnings
 
 
 def text(item: Any) -> str:
@@ -19,6 +19,13 @@ def text(item: Any) -> str:
     content = summary(item)
     content.remarks += [f"Warning: {warning}" for warning in _warnings(item)]
     return as_text(content)
+
+
+def algebra(item: Any) -> str:
+    """A SymbolicAnalysis as plain text."""
+    from loopdemog.views.terminal import as_text
+
+    return as_text(teaching.algebra_summary(item))
 
 
 def html(item: Any) -> str:

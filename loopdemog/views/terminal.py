@@ -11,7 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from loopdemog.views.style import printable
-from loopdemog.views.summary import Summary, Table
+from loopdemog.views.summaries.content import Summary, Table
 
 _PROSE_WIDTH = 100
 _UNLIMITED = 100_000
@@ -44,7 +44,7 @@ def _layout(summary: Summary, console: Console, prose: int) -> None:
     console.print(_text(summary.title, "bold"))
     if summary.facts:
         facts = RichTable.grid(padding=(0, 2))
-        for name, value in summary.facts:
+        for name, value in summary.facts.items():
             facts.add_row(_text(name, "dim"), _text(value))
         console.print(facts)
     for table in summary.tables:

@@ -22,8 +22,10 @@ def entries_of(objects: Mapping[str, RValue], what: str = "object") -> list[Entr
     """The matrices in some named objects; those that hold none are passed over, with a note."""
     found = {name: entries for name, value in objects.items() if (entries := _entries(value))}
     others = [name for name in objects if name not in found]
-    notes = [f"The {what} {listing(others)} holds no square matrix, and was not read."] * bool(
-        others
+    notes = (
+        [f"The {what} {listing(others)} holds no square matrix, and was not read."]
+        if others
+        else []
     )
     return [entry.noting(*notes) for entry in combined(found, what)] if found else []
 

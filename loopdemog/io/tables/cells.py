@@ -71,7 +71,7 @@ class Sheet:
     def ignore(self, rows: Iterable[Row]) -> None:
         """Say which rows were taken for a title or for notes."""
         if numbers := [str(row.number) for row in rows if row.filled]:
-            places = f"{self.unit}{'s' * (len(numbers) > 1)} {', '.join(numbers[:10])}"
+            places = f"{self.unit}{('s' if len(numbers) > 1 else '')} {', '.join(numbers[:10])}"
             self.notes.append(f"The text on {places} was taken as a title or notes, and not read.")
 
     def check_width(self, row: Row, last: int) -> None:

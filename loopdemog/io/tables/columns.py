@@ -15,6 +15,7 @@ from loopdemog.model.matrices import repeated
 _STAGE_WORDS = ("stage", "stages", "to", "to/from", "to\\from")
 VALUE_WORDS = ("value", "rate")
 _ROW_NUMBER_WORDS = ("", "x", "unnamed: 0", "...1", "index", "row")
+_MOST_TITLE_ROWS = 200
 Key = tuple[str, ...]
 
 
@@ -44,36 +45,29 @@ class Table:
 def find_table(sheet: Sheet) -> Table | None:
     """The sheet's stacked or long table, if it has one."""
     rows = [row for row in sheet.rows if row.filled]
-    for at, (header, first) in enumerate(pairwise(rows[:200])):
-        words = [cell.casefold() for cell in header.cells]
-        is_long = "from" in words and "to" in words
-        if is_long and not any(word in words for word in VALUE_WORDS):
-            if (
-                len(first.filled) == len(header.filled)
-                and len(rows) > at + 2
-                and len(rows[at + 2].filled) == len(header.filled)
-            ):
-                raise LoopdemogError(
-                    f"{sheet.place(header)} has `from` and `to`, but no column `value`."
-                )
-            continue
-        stage = stage_column(header, first)
-        is_stacked = stage is not None and (
-            any(words[:stage])
-            or any(map(is_year, words))
-            or (stage > 0 and bool(first[stage - 1]))
-            or (
-                first.filled[-1] == header.filled[-1] + 1
-                and first[0].isdecimal()
-                and not is_number(first[1])
-            )
-        )
-        fits = len(first.cells) >= len(header.filled) > 1
-        if fits and (is_long or (is_stacked and first.numbers)):
+    for at, (header, first) in enumerate(pairwise(rows[:_MOST_TITLE_ROWS])):
+        words = {cell.casefold() for cell in header.cells}
+        is_long = {"from", "to"} <= words
+        if is_long and words.isdisjoint(VALUE_WORDS):
+            # Unless rows of the same width follow, these are words of a title, or captions.
+            if [len(row.filled) for row in rows[at + 1 : at + 3]] == [len(header.filled)] * 2:
+                place = sheet.place(header)
+                raise LoopdemogError(f"{place} has `from` and `to`, but no column `value`.")
+        elif len(first.cells) >= len(header.filled) > 1 and (is_long or _is_stacked(header, first)):
             sheet.ignore(rows[:at])
             data = _data_rows(sheet, header, rows[at + 1 :])
             return _without_row_numbers(Table(sheet, header, data, is_long))
     return None
+
+
+def _is_stacked(header: Row, first: Row) -> bool:
+    """Whether there is something beside the stages and their rates, which a grid would lack."""
+    stage = stage_column(header, first)
+    if stage is None or not first.numbers:
+        return False
+    has_labels = any(header[c] or first[c] for c in range(stage)) or any(map(is_year, header.cells))
+    one_cell_longer = first.filled[-1] == header.filled[-1] + 1
+    return has_labels or (one_cell_longer and first[0].isdecimal() and not is_number(first[1]))
 
 
 def stage_column(header: Row, first: Row) -> int | None:

@@ -1,5 +1,6 @@
 """The long layout: a row for each arc."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
@@ -9,75 +10,79 @@ from loopdemog.io.entry import Entry, is_year
 from loopdemog.io.tables.cells import Numbers, Row
 from loopdemog.io.tables.columns import VALUE_WORDS, Key, Table, kind_of, label_columns, labels_of
 from loopdemog.limits import MAX_CELLS, check_limit, check_model_size
+from loopdemog.model.arrays import Floats
 from loopdemog.model.matrices import rate_fault
 
 
 def read_long(table: Table) -> list[Entry]:
     """Label columns, `from`, `to`, `value` and optionally `kind`. Absent arcs are 0."""
-    source, to, value = (table.column(*words) or 0 for words in (["from"], ["to"], VALUE_WORDS))
-    kind = table.column("kind")
-    labels = label_columns(table, [source, to, value, kind])
-    spelling = _stage_spellings(table, source, to)
-    order = _stage_order(table, source, to, spelling)
-    read = Numbers(table.sheet, table.values(value))
-
-    blocks: dict[Key, list[Row]] = {}
-    stages_of: dict[Key, set[str]] = {}
-    separates = [not is_year(table.words[c]) for c in labels]
-
-    def model_of(key: Key) -> Key:
-        return tuple(cell for cell, does in zip(key, separates, strict=True) if does)
-
+    arcs = _Arcs(table)
+    columns = label_columns(table, [arcs.source, arcs.to, arcs.value, arcs.kind])
+    years = [c for c in columns if is_year(table.words[c])]
+    matrices: dict[Key, list[Row]] = {}
     for row in table.rows:
         table.sheet.check_width(row, len(table.words) - 1)
-        if blank := [
-            c
-            for c in (source, to, *labels)
-            if not row[c] and (c not in labels or is_year(table.words[c]))
-        ]:
+        if blank := [c for c in (arcs.source, arcs.to, *years) if not row[c]]:
             place = table.sheet.place(row, blank[0])
             raise LoopdemogError(f"{place}: `{table.header[blank[0]]}` is blank. Fill it in.")
-        key = tuple(row[c] for c in labels)
-        blocks.setdefault(key, []).append(row)
-        stages_of.setdefault(model_of(key), set()).update(spelling[row[c]] for c in (source, to))
-    check_model_size(max(map(len, stages_of.values())))
-    check_limit(
-        "matrix cells", sum(len(stages_of[model_of(key)]) ** 2 for key in blocks), MAX_CELLS
-    )
+        matrices.setdefault(tuple(row[c] for c in columns), []).append(row)
 
-    def matrix(rows: list[Row], stages: list[str]) -> dict[str, np.ndarray]:
-        number = {name: k for k, name in enumerate(stages)}
-        arrays: dict[str, np.ndarray] = {}
-        given: dict[tuple[str, int, int], Row] = {}
-        for row in rows:
-            part = kind_of(table, row, kind, "" if kind is None else row[kind])
-            cell = number[spelling[row[to]]], number[spelling[row[source]]]
-            if (earlier := given.setdefault((part, *cell), row)) is not row:
-                raise LoopdemogError(
-                    f"{table.sheet.place(row)} gives the arc '{row[source]}' → '{row[to]}' again, "
-                    f"after {table.sheet.place(earlier)}. Remove one, or tell them apart by "
-                    "year or kind.",
-                    "repeated arc",
-                )
-            rate = read(row, value, blank_is_zero=False)
-            if not 0 <= rate < np.inf:
-                with located(table.sheet.place(row, value)):
-                    raise rate_fault(rate, row[source], row[to])
-            if part not in arrays:
-                arrays[part] = np.zeros((len(stages), len(stages)))
-            arrays[part][cell] = rate
-        return arrays
+    # All the years of a model get all of its stages.
+    model_of = {
+        key: tuple(rows[0][c] for c in columns if c not in years) for key, rows in matrices.items()
+    }
+    stages: dict[Key, set[str]] = {}
+    for key, rows in matrices.items():
+        stages.setdefault(model_of[key], set()).update(*map(arcs.ends, rows))
+    check_model_size(max(map(len, stages.values())))
+    check_limit("matrix cells", sum(len(stages[m]) ** 2 for m in model_of.values()), MAX_CELLS)
 
     entries = []
-    for key, rows in blocks.items():
-        stages = sorted(stages_of[model_of(key)], key=order.__getitem__)
+    for key, rows in matrices.items():
+        labels = labels_of(table, columns, key)
+        names = tuple(sorted(stages[model_of[key]], key=arcs.order.__getitem__))
         try:
-            entries.append(
-                Entry(labels_of(table, labels, key), matrix(rows, stages), tuple(stages))
-            )
+            entries.append(Entry(labels, arcs.arrays(rows, names), names))
         except LoopdemogError as error:
-            entries.append(Entry(labels_of(table, labels, key), fault=error))
+            entries.append(Entry(labels, fault=error))
     return entries
+
+
+class _Arcs:
+    """Reads a long table's rows as arcs."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.kind = table, table.column("kind")
+        self.source, self.to = table.words.index("from"), table.words.index("to")
+        self.value = table.column(*VALUE_WORDS) or 0
+        self.spelling = _stage_spellings(table, self.source, self.to)
+        self.order = _stage_order(table, self.source, self.to, self.spelling)
+        self.numbers = Numbers(table.sheet, table.values(self.value))
+
+    def ends(self, row: Row) -> tuple[str, str]:
+        """(from, to)."""
+        return self.spelling[row[self.source]], self.spelling[row[self.to]]
+
+    def arrays(self, rows: list[Row], stages: tuple[str, ...]) -> dict[str, Floats]:
+        """The matrix that some rows give, or each of its parts."""
+        place, number = self.table.sheet.place, {name: k for k, name in enumerate(stages)}
+        arrays: dict[str, Floats] = defaultdict(lambda: np.zeros((len(stages), len(stages))))
+        given: dict[tuple[str, str, str], Row] = {}
+        for row in rows:
+            kind = kind_of(self.table, row, self.kind, "" if self.kind is None else row[self.kind])
+            source, to = self.ends(row)
+            if (earlier := given.setdefault((kind, source, to), row)) is not row:
+                raise LoopdemogError(
+                    f"{place(row)} gives the arc '{source}' → '{to}' again, after "
+                    f"{place(earlier)}. Remove one, or tell them apart by year or kind.",
+                    "repeated arc",
+                )
+            rate = self.numbers(row, self.value, blank_is_zero=False)
+            if not 0 <= rate < np.inf:
+                with located(place(row, self.value)):
+                    raise rate_fault(rate, source, to)
+            arrays[kind][number[to], number[source]] = rate
+        return dict(arrays)
 
 
 def _stage_spellings(table: Table, source: int, to: int) -> dict[str, str]:

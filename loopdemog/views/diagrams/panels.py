@@ -56,7 +56,7 @@ class Pen:
         least = min(1.2 / self.width(subject, arc), 1 / (len(shares) + 1))
         rest = 1 - sum(share for _, share in shares)
         shares = [(colour, max(share, least)) for colour, share in shares]
-        shares += [(self.muted, rest)] * (rest > 0.02)
+        shares += [(self.muted, rest)] if rest > 0.02 else []
         return [(colour, share / sum(s for _, s in shares)) for colour, share in shares]
 
     def ink(self, subject: Subject, arc: Arc) -> str:
@@ -104,7 +104,7 @@ def life_cycle(
             )
         )
     crowded = place_labels(scene)
-    return scene, [f"No room for {counted(crowded, 'label')}."] * bool(crowded)
+    return scene, ([f"No room for {counted(crowded, 'label')}."] if crowded else [])
 
 
 def balance(subject: Subject, stage: int, pen: Pen) -> Scene:

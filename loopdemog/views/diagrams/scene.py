@@ -139,7 +139,7 @@ def to_graphviz(scene: Scene) -> Diagram:
         boxed = {"style": "rounded,filled", "fillcolor": "white", "color": text.outline}
         graph.node(
             name,
-            _literal(text.text, "\\l" * text.flush_left),
+            _literal(text.text, ("\\l" if text.flush_left else "")),
             id=name,
             pos=_points([text.box.centre]),
             width=f"{text.box.width / 72:.3f}",

@@ -180,9 +180,9 @@ class Subject:
             return list(range(len(self.stages))), []
         touched = sorted({stage for arc in arcs for stage in arc})
         hidden = len(self.stages) - len(touched)
-        return touched, [
-            f"Not drawn: {counted(hidden, 'stage')} that no arc shown touches."
-        ] * bool(hidden)
+        return touched, (
+            [f"Not drawn: {counted(hidden, 'stage')} that no arc shown touches."] if hidden else []
+        )
 
 
 def elasticity_text(value: float) -> str:

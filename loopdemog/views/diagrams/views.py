@@ -142,8 +142,8 @@ def _keys(colours: Sequence[tuple[Pathway, str]], muted: str) -> list[tuple[str,
         (colour, "solid", f"{percent(p.elasticity)}  {brief(p.title)}") for p, colour in colours
     ]
     rest = 1 - sum(pathway.elasticity for pathway, _ in colours)
-    return keys + [(muted, "solid", f"{percent(rest)}  all other loops")] * bool(
-        keys and rest > 1e-9
+    return keys + (
+        [(muted, "solid", f"{percent(rest)}  all other loops")] if keys and rest > 1e-9 else []
     )
 
 
@@ -199,7 +199,9 @@ def _flow(subject: Subject, request: _Request) -> _Picture:
         for stage in sorted(busiest[:_MOST_PANELS])
     ]
     hidden = len(inflow) - len(panels)
-    notes = [f"Not drawn: the {hidden} of {len(inflow)} stages with the least flow."] * bool(hidden)
+    notes = (
+        [f"Not drawn: the {hidden} of {len(inflow)} stages with the least flow."] if hidden else []
+    )
     return _Picture(_in_rows(panels, 3), _keys(colours, request.pen.muted), notes)
 
 

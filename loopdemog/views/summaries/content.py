@@ -1,10 +1,14 @@
 """What to say about a result, apart from whether it is said in a terminal or in HTML."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Any
 
-from loopdemog.views.style import printable
+from loopdemog.views.style import counted, printable
+
+DEFAULT_TOP = 15
+ELSEWHERE = "--top, CSV, JSON and table() have them."
 
 _HEADINGS = {
     "se": "± se",
@@ -42,9 +46,21 @@ class Summary:
     """A title, then named facts, tables and closing remarks."""
 
     title: str
-    facts: list[tuple[str, str]] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+
+
+@singledispatch
+def summary(item: Any, top: int = DEFAULT_TOP) -> Summary:
+    """What to show of a model or a result, with up to `top` rows of any ranked list."""
+    raise TypeError(f"a {type(item).__name__} has no summary")
+
+
+def not_shown(items: Sized, top: int, noun: str) -> list[str]:
+    """A remark on the items beyond the first `top`, if there are any."""
+    rest = len(items) - top
+    return [f"Not shown: {counted(rest, noun)}. {ELSEWHERE}"] if rest > 0 else []
 
 
 def figure(value: Any) -> str:

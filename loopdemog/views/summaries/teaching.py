@@ -1,0 +1,31 @@
+"""Summaries of worked examples and of algebra."""
+
+from typing import Any
+
+from loopdemog.loops.loop import label
+from loopdemog.studies.explanation import Explanation
+from loopdemog.views.summaries.content import DEFAULT_TOP, Summary, Table, summary, table
+
+
+@summary.register
+def _explanation(item: Explanation, top: int = DEFAULT_TOP) -> Summary:
+    result = Summary("Loop analysis, step by step")
+    for number, step in enumerate(item.steps, start=1):
+        rows = [[line.text, line.about] for line in step.lines]
+        result.tables.append(
+            Table([], [False, False], rows, f"{number}. {step.title}\n{step.text}")
+        )
+    return result
+
+
+def algebra_summary(item: Any) -> Summary:
+    """A SymbolicAnalysis. It is not registered, since naming its class would load sympy."""
+    from loopdemog.studies.explain import formula
+
+    proofs = {
+        name.replace("_", " ").capitalize(): "proved" if holds else "not proved"
+        for name, holds in item.proofs.items()
+    }
+    loops = ({"loop": label(loop.stages), "symbol": str(loop.symbol)} for loop in item.loops)
+    lines = ({"formula": formula("", *equation.args).text} for equation in item.equations())
+    return Summary("Loops in algebra", proofs, [table(loops), table(lines)])
