@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import Any
 
 DELAY_SECONDS = 1.0
@@ -14,7 +15,9 @@ _display = threading.Lock()
 
 
 def _someone_is_watching() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if "ipykernel" in sys.modules:
+        return find_spec("ipywidgets") is not None  # rich needs it to draw in a notebook
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 @contextmanager

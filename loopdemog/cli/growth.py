@@ -8,7 +8,7 @@ import click
 
 import loopdemog as ld
 from loopdemog.cli import options
-from loopdemog.cli.output import Output
+from loopdemog.cli.output import Output, check_target
 from loopdemog.cli.source import Source
 from loopdemog.errors import LoopdemogError, located
 
@@ -28,6 +28,7 @@ Given = dict[str, Any]
         "Repeatable."
     ),
 )
+@click.option("--megamatrix", metavar="FILE", help="Also write the megamatrix, as .csv or .xlsx.")
 @options.output(plot="a heat map")
 @click.option(
     "--plot-of",
@@ -40,6 +41,7 @@ def elasticities(
     run: Given,
     habitats: bool,
     perturbation: tuple[str, ...],
+    megamatrix: str | None,
     output: Output,
     plot_of: str,
 ) -> None:
@@ -47,6 +49,8 @@ def elasticities(
     from loopdemog.io.read import read_numbers
 
     output.check([*source.paths, *perturbation])
+    if megamatrix is not None:
+        check_target(megamatrix, ("csv", "xlsx"), [*source.paths, *perturbation])
     stems = [Path(path).stem for path in perturbation]
     names = stems if len(set(stems)) == len(stems) else perturbation
     changes = {
@@ -55,6 +59,9 @@ def elasticities(
     }
     with source.opened() as model:
         result = ld.stochastic_elasticity(model, habitats=habitats, perturbations=changes, **run)
+        if megamatrix is not None:
+            pairs = [f"{year}: {stage}" for year in model.environments for stage in model.stages]
+            ld.export(ld.Model(ld.megamatrix(model), pairs), megamatrix)
     output.deliver(result, draw=lambda: ld.plot_elasticity(result, measure=plot_of))
 
 

@@ -79,7 +79,9 @@ class Analysis(Result):
     lambda_a = _from_rates("lambda_a")
     lambda_m = _from_rates("lambda_m")
     elasticity_mean = _from_rates("elasticity_mean")
+    elasticity_mean_se = _from_rates("elasticity_mean_se")
     elasticity_sd = _from_rates("elasticity_sd")
+    elasticity_sd_se = _from_rates("elasticity_sd_se")
 
     @property
     def model(self) -> Model | None:
@@ -163,7 +165,7 @@ class Analysis(Result):
         del own["rates"]
         return {
             "stages": self.stages,
-            **{name: getattr(self.rates, name, None) for name in f"{growth} {parts}".split()},
+            **{name: getattr(self, name) for name in f"{growth} {parts}".split()},
             **own,
         }
 

@@ -190,6 +190,13 @@ def test_a_workbook_keeps_the_loops_beside_their_groups(run):
     assert [sheet["A1"].value for sheet in load_workbook("out.xlsx")] == ["by", "rank"]
 
 
+def test_the_megamatrix_has_lambda_m(run):
+    printed = run("elasticities years.csv --environment chain.csv --megamatrix m.csv --format json")
+    assert ld.analyze(ld.read("m.csv")).lambda_a == pytest.approx(
+        json.loads(printed.stdout)["lambda_m"]
+    )
+
+
 def test_text_only_commands(run):
     assert "Claessen" in run("examples").stdout
     assert r"\frac{g_{1}}{\lambda}" in run("explain '[0 f; p s]' --format latex").stdout

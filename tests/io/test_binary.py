@@ -152,6 +152,7 @@ def test_limits_on_files(tmp_path, monkeypatch):
         archive.writestr("[Content_Types].xml", bytes(5_000_000))
     savemat(tmp_path / "bomb.mat", {"A": np.zeros((800, 800))}, do_compression=True)
     savemat(tmp_path / "sparse.mat", {"A": sparse.csc_array((10_000, 10_000))}, do_compression=True)
+    (tmp_path / "wide.csv").write_text(("0," * 3000 + "1\n") * 3)
     (tmp_path / "stages.csv").write_text(
         "from,to,value\n" + "".join(f"a{k},a{k + 1},1\n" for k in range(3000))
     )

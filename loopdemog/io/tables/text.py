@@ -12,7 +12,7 @@ from loopdemog.errors import LoopdemogError, located
 from loopdemog.io.entry import WHOLE, Entry, combined
 from loopdemog.io.tables.cells import Numbers, Row, Sheet, unguarded
 from loopdemog.io.tables.layouts import read_sheet
-from loopdemog.limits import check_model_size
+from loopdemog.limits import MAX_STAGES, check_model_size
 from loopdemog.model.matrices import told_apart
 
 _MARKS = (
@@ -105,6 +105,11 @@ def sheets(text: str, decimal: str | None) -> Iterator[Sheet]:
         separators, text = [declared[1]], text[declared.end() - 1 :]
     else:
         separators = _likely_separators(text)
+    # One line of a huge grid is enough to refuse it, but for the few cells that may be labels.
+    middle = text.rfind("\n", 0, len(text) // 2) + 1
+    for row in split_rows(text[middle : middle + 10**6].partition("\n")[0], separators[0]):
+        if row.numbers > MAX_STAGES + 10:
+            check_model_size(row.numbers)
     for separator in separators:
         yield Sheet(list(split_rows(text, separator)), decimal=decimal)
 
