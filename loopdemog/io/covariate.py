@@ -26,7 +26,7 @@ def read_covariate(
             while rows and not is_number(rows[0][rows[0].filled[-1]]):
                 del rows[0]  # a title or the header
             if rows and all(len(row.filled) == 2 for row in rows):
-                read = Numbers(sheet, (row[row.filled[1]] for row in rows))
+                read = Numbers(sheet, ((row, row.filled[1:]) for row in rows))
                 values: dict[str, float] = {}
                 for row in rows:
                     if (name := row[row.filled[0]]) in values:

@@ -1,10 +1,12 @@
 """Summaries as text. Everything goes to rich as plain Text, so that no name is read as markup."""
 
 import shutil
+from collections.abc import Sequence
 from io import StringIO
 from typing import IO
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table as RichTable
@@ -14,6 +16,7 @@ from loopdemog.views.style import printable
 from loopdemog.views.summaries.content import Summary, Table
 
 _PROSE_WIDTH = 100
+_INDENT = 3
 _UNLIMITED = 100_000
 
 
@@ -53,14 +56,19 @@ def _layout(summary: Summary, console: Console, prose: int) -> None:
         for line, style in ((title, "bold"), (text, "")):
             if line:
                 console.print(_text(line, style), width=prose)
-        console.print(_table(table) if table.headings else Padding(_table(table), (0, 0, 0, 3)))
+        room, console.width = console.width, _UNLIMITED
+        if table.headings:
+            console.print(_table(table, room))
+        else:
+            console.print(Padding(_table(table, room - _INDENT), (0, 0, 0, _INDENT), expand=False))
+        console.width = room
     if summary.remarks:
         console.print()
         for remark in summary.remarks:
             console.print(_text(remark), soft_wrap=not console.is_terminal)
 
 
-def _table(table: Table) -> RichTable:
+def _table(table: Table, room: int) -> RichTable:
     result = RichTable(
         box=box.SIMPLE_HEAD,
         show_edge=False,
@@ -68,13 +76,24 @@ def _table(table: Table) -> RichTable:
         show_header=bool(table.headings),
         collapse_padding=True,
     )
-    for k, numeric in enumerate(table.numeric):
-        heading = table.headings[k] if table.headings else ""
-        # A number is never cut or folded; its heading may wrap above it.
-        least = max((len(row[k]) for row in table.rows), default=0) if numeric else None
-        result.add_column(
-            _text(heading), justify="right" if numeric else "left", overflow="fold", min_width=least
-        )
+    headings = table.headings or [""] * len(table.numeric)
+    widths = _widths([headings, *table.rows], room)
+    for heading, numeric, width in zip(headings, table.numeric, widths, strict=True):
+        result.add_column(_text(heading), justify="right" if numeric else "left", width=width)
     for row in table.rows:
         result.add_row(*map(_text, row))
     return result
+
+
+def _widths(rows: Sequence[Sequence[str]], room: int) -> list[int]:
+    """Columns narrowed to fit, by wrapping at spaces.
+
+    If that is not enough, the table runs past the edge. rich's own fitting would cut digits off.
+    """
+    columns = [[printable(cell) for cell in column] for column in zip(*rows, strict=True)]
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    least = [max(1, *map(cell_len, " ".join(column).split(" "))) for column in columns]
+    for _ in range(sum(widths) + 2 * (len(widths) - 1) - room):
+        slackest = max(range(len(widths)), key=lambda k: widths[k] - least[k])
+        widths[slackest] = max(widths[slackest] - 1, least[slackest])
+    return widths

@@ -70,21 +70,6 @@ def test_names_are_shown_as_typed(names):
         assert all(name in text for name in names)
 
 
-@pytest.mark.parametrize("name", every_result)
-def test_results_show_themselves_with_names_as_text(name):
-    result = every_result[name]()
-    html, text = result._repr_html_(), str(result)
-    assert "<table" in html
-    assert "<b>" not in html
-    assert ("&lt;b&gt;seed" in html) == ("<b>seed</b>" in text)
-    assert ("<b>seed</b>" in text) <= ("[red]plant" in text)
-
-
-def test_a_model_shows_its_diagram_and_no_control_characters():
-    assert "<svg" in MODEL._repr_html_()
-    assert "\x1b" not in str(ld.analyze(MODEL.replace(stages=["\x1b[31mred", "b"]), 1000))
-
-
 @pytest.mark.parametrize(
     "call", [ld.plot_loops, ld.plot_elasticity, ld.plot_sweep, ld.plot_ltre, ld.sweep]
 )

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from loopdemog.errors import LoopdemogError
 DASHES = frozenset({"-", "--", "–", "—", "−", ".", "·"})
 _MISSING = frozenset({"na", "n/a", "nan", "#n/a", "<na>", "null", "none", "?", "n.a."})
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NOTHING_TO_CLEAN = re.compile(r"[!-&(-~]*")  # ASCII, without spaces or apostrophes
 _INFINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?", re.ASCII),
@@ -37,12 +39,18 @@ class Row:
     @cached_property
     def numbers(self) -> int:
         """How many cells hold a number, or a mark in place of one."""
-        return sum(map(is_number, self.cells))
+        others = list(filterfalse(_PLAIN.fullmatch, self.cells))
+        return len(self.cells) - len(others) + sum(map(is_number, others))
 
     @property
     def is_total(self) -> bool:
         """Whether it is headed like a row of column sums."""
         return self[self.filled[0]].casefold().rstrip(":") in ("total", "totals", "sum")
+
+    def at(self, columns: Sequence[int]) -> list[str]:
+        """The cells in some columns, which are in rising order."""
+        cells = self.cells if columns[-1] < len(self.cells) else self
+        return [cells[column] for column in columns]
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if 0 <= column < len(self.cells) else ""
@@ -95,6 +103,11 @@ def tidied(cell: str) -> str:
     )
 
 
+def cleaned(cells: list[str]) -> list[str]:
+    """A line's cells, each `unguarded`."""
+    return cells if _NOTHING_TO_CLEAN.fullmatch("".join(cells)) else list(map(unguarded, cells))
+
+
 def unguarded(cell: str) -> str:
     """A tidied cell, without the apostrophe that keeps a spreadsheet from running it."""
     cell = tidied(cell)
@@ -126,12 +139,14 @@ def is_number(cell: str) -> bool:
 class Numbers:
     """Reads the numeric cells of one table, which together show its decimal mark."""
 
-    def __init__(self, sheet: Sheet, cells: Iterable[str]) -> None:
+    def __init__(self, sheet: Sheet, cells: Iterable[tuple[Row, Sequence[int]]]) -> None:
+        """`cells` gives each row, with the columns that hold its numbers."""
         self._sheet = sheet
         self._marks = {sheet.decimal} if sheet.decimal else {"."}
         self._groups_seen = False
-        distinct = set(cells)
-        if not sheet.decimal and any("," in cell for cell in distinct):
+        rows = [row.at(columns) for row, columns in cells]
+        if not sheet.decimal and any("," in "".join(row) for row in rows):
+            distinct = set().union(*rows)
             telling = {cell: m for cell in distinct if len(m := _spellings(cell)) == 1}
             self._marks = {mark for meanings in telling.values() for mark in meanings}
             self._groups_seen = any("," in cell and "." in cell for cell in telling)
@@ -168,6 +183,9 @@ class Numbers:
 
     def of(self, row: Row, columns: Sequence[int]) -> Iterator[float]:
         """The numbers in some cells of a matrix's row, where a blank or a dash is 0."""
+        cells = row.at(columns)
+        if self._marks == {"."} and all(map(_PLAIN.fullmatch, cells)):
+            return map(float, cells)
         return (self(row, column, blank_is_zero=True) for column in columns)
 
 

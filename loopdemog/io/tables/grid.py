@@ -50,7 +50,7 @@ def read_grids(sheet: Sheet) -> list[Entry]:
     if 0 < len(derived) < len(grids):
         sheet.notes.append(f"The block {listing(derived)} does not hold rates, and was not read.")
         grids = [grid for grid in grids if grid.title not in derived]
-    read = Numbers(sheet, (row[c] for grid in grids for row in grid.rows for c in grid.columns))
+    read = Numbers(sheet, ((row, grid.columns) for grid in grids for row in grid.rows))
     titles = [grid.title for grid in grids]
     if len(set(titles)) < len(titles):  # such as the same corner in each
         titles = [None] * len(grids)

@@ -57,7 +57,7 @@ class _Arcs:
         self.value = table.column(*VALUE_WORDS) or 0
         self.spelling = _stage_spellings(table, self.source, self.to)
         self.order = _stage_order(table, self.source, self.to, self.spelling)
-        self.numbers = Numbers(table.sheet, table.values(self.value))
+        self.numbers = Numbers(table.sheet, ((row, [self.value]) for row in table.rows))
 
     def ends(self, row: Row) -> tuple[str, str]:
         """(from, to)."""

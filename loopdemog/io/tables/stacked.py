@@ -41,7 +41,7 @@ def read_stacked(table: Table) -> list[Entry]:
     for row in table.rows:
         key = tuple(row[c] or earlier for c, earlier in zip(labels, key, strict=True))
         blocks.setdefault(key, []).append(row)
-    read = Numbers(sheet, (row[c] for row in table.rows for c in columns))
+    read = Numbers(sheet, ((row, columns) for row in table.rows))
     by_kind: dict[str, list[Entry]] = {}
     for key, rows in blocks.items():
         named = labels_of(table, labels, key)

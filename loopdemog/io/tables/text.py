@@ -10,7 +10,7 @@ import numpy as np
 
 from loopdemog.errors import LoopdemogError, located
 from loopdemog.io.entry import WHOLE, Entry, combined
-from loopdemog.io.tables.cells import Numbers, Row, Sheet, unguarded
+from loopdemog.io.tables.cells import Numbers, Row, Sheet, cleaned
 from loopdemog.io.tables.layouts import read_sheet
 from loopdemog.limits import MAX_STAGES, check_model_size
 from loopdemog.model.matrices import told_apart
@@ -72,13 +72,13 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         for number, line in enumerate(text.split("\n"), start=1):
             words = _WORDS[separator].findall(line)
             cells = [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
-            yield Row(number, list(map(unguarded, cells)))
+            yield Row(number, cleaned(cells))
         return
     reader = csv.reader(StringIO(text), delimiter=separator, skipinitialspace=True)
     start = 1
     try:
         for cells in reader:
-            yield Row(start, list(map(unguarded, cells)))
+            yield Row(start, cleaned(cells))
             start = reader.line_num + 1
     except csv.Error:
         raise LoopdemogError(
@@ -173,6 +173,6 @@ def _typed_matrix(lines: list[str], decimal: str | None) -> Entry:
                 "not square",
             )
     sheet = Sheet(rows, "row", decimal)
-    read = Numbers(sheet, (cell for row in rows for cell in row.cells))
+    read = Numbers(sheet, ((row, range(size)) for row in rows))
     matrix = np.array([list(read.of(row, range(size))) for row in rows])
     return Entry({}, {WHOLE: matrix}, notes=tuple(sheet.notes))

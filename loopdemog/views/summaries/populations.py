@@ -29,7 +29,15 @@ def ltre_summary(item: LTRE, top: int = DEFAULT_TOP, by: str = "population") -> 
     if by in ("element", "loop"):
         blocks = (block for _, block in groupby(rows, key=lambda row: row["population"]))
         shown = [row for block in blocks for row in sorted(block, key=_size, reverse=True)[:top]]
-    tables = [table(shown, without=["log_lambda_s_se"], headings=_HEADINGS)]
+    tables = [table(shown, headings=_HEADINGS)]
+    if by == "population":  # too many columns for one table
+        first = [c for c in rows[0] if c.startswith(("first_order", "sd_to_mean"))]
+        tables = [
+            table(rows, without=[*first, "log_lambda_s_se"]),
+            table(
+                ({c: row[c] for c in ("population", *first)} for row in rows), headings=_HEADINGS
+            ),
+        ]
     if item.regressions and by == "population":
         totals = [row for row in item._rows("regression") if row["component"] == "total"]
         tables.append(table(totals, "Regression on the covariate", without=["component"]))
