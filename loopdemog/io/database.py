@@ -24,6 +24,8 @@ _ALIASES = {
     "year": ("MatrixStartYear", "environment"),
     "environment": ("year",),
     "sheet": ("environment",),
+    "patch": ("population",),
+    "year2": ("year",),
     "matrix": (ROW,),
 }
 _COMPADRE_IDENTIFIERS = (

@@ -114,6 +114,10 @@ def test_ardisias_r_files_make_the_same_model(data, ardisia):
     )
 
 
+def test_a_lefkomat_is_selected_by_its_own_names_too(data):
+    assert len(ld.read_database(data / "r/anthyllis.rda", {"patch": "C", "year2": 2004})) == 1
+
+
 def test_both_forms_of_compadre_agree(data):
     new, old = (
         ld.read(data / "r" / f, where={"row": 2}) for f in ("Compadre.rda", "CompadreLegacy.rda")
