@@ -3,7 +3,7 @@
 from loopdemog.errors import LoopdemogError, located
 from loopdemog.io import files
 from loopdemog.io.files import PathLike
-from loopdemog.io.tables.cells import Numbers, Sheet, is_number
+from loopdemog.io.tables.cells import Numbers, Row, Sheet, is_number
 from loopdemog.io.tables.text import decoded, sheets
 from loopdemog.io.tables.workbook import worksheets
 
@@ -23,6 +23,8 @@ def read_covariate(
             readings = list(sheets(decoded(data, encoding)[0], decimal))
         for sheet in readings:
             rows = [row for row in sheet.rows if len(row.filled) > 1]
+            if rows and not is_number(rows[-1][rows[-1].filled[-1]]) and rows[-1].numbers:
+                rows = [Row(row.number, row.cells[::-1]) for row in rows]  # the number comes first
             while rows and not is_number(rows[0][rows[0].filled[-1]]):
                 del rows[0]  # a title or the header
             if rows and all(len(row.filled) == 2 for row in rows):

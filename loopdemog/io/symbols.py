@@ -13,6 +13,8 @@ from loopdemog.io.tables.workbook import worksheets
 from loopdemog.model.expressions import symbolic_matrix
 from loopdemog.model.matrices import Names, check_names_agree
 
+_CORNERS = ("stage", "stages", "to")
+
 
 def read_symbolic(source: PathLike, encoding: str | None = None) -> tuple[Any, Names]:
     """The sympy matrix and the stages of a grid in a text file or a workbook, or typed out."""
@@ -28,10 +30,11 @@ def read_symbolic(source: PathLike, encoding: str | None = None) -> tuple[Any, N
             text = decoded(data, encoding)[0]
             text = "\n".join((typed_matrices(text) or {"": text}).values())
             readings = [list(split_rows(text, separator)) for separator in SEPARATORS]
-        grids = [grid for rows in readings if (grid := _square(rows))]
-        if not grids:
+        # Any separator that a line lacks leaves it one cell, so try those that split it first.
+        readings.sort(key=lambda rows: all(len(row.cells) < 2 for row in rows))
+        if (grid := next(filter(None, map(_square, readings)), None)) is None:
             raise LoopdemogError("there is no single square grid of rates in it.", "no matrix")
-        return symbolic_matrix(*max(grids, key=lambda grid: len(grid[0])))
+        return symbolic_matrix(*grid)
 
 
 def _square(rows: list[Row]) -> tuple[list[list[str]], list[str] | None] | None:
@@ -46,7 +49,7 @@ def _square(rows: list[Row]) -> tuple[list[list[str]], list[str] | None] | None:
     top, side = cells[0] if cells else [], [row[0] for row in cells]
     names: list[str] | None = None
     distinct = len(set(side[1:])) == width - 1 > 1 and "0" not in side[2:]
-    is_corner = bool(top) and top[0].casefold() in ("stage", "stages", "to")
+    is_corner = bool(top) and top[0].casefold() in _CORNERS
     mirrored = all(map(same_name, side[1:], top[1:]))
     if len(cells) == width > 1 and (
         is_corner or (mirrored and distinct and not top[0].isdecimal())
@@ -61,7 +64,8 @@ def _square(rows: list[Row]) -> tuple[list[list[str]], list[str] | None] | None:
         names, cells = top, cells[1:]
     elif len(cells) == width - 1 > 1:
         names, cells = side, [row[1:] for row in cells]
-    if not cells or len(cells) != len(cells[0]):
+    misplaced_header = any(word.casefold() in _CORNERS for word in (*(names or ()), *top[1:]))
+    if not cells or len(cells) != len(cells[0]) or misplaced_header:
         return None
     if any(len(row.cells) < width for row in rows[names is not None :]):
         return None

@@ -197,6 +197,27 @@ def test_the_megamatrix_has_lambda_m(run):
     )
 
 
+@pytest.mark.parametrize("separator", [", ", ";", "\t", " "])
+def test_symbols_with_any_separator_and_a_title(run, separator):
+    Path("other.txt").write_text(
+        "Rates\n" + FILES["symbols.csv"].replace(",\n", ",0\n").replace(",", separator)
+    )
+    assert run("explain other.txt").stdout == run("explain symbols.csv").stdout
+
+
+def test_a_header_is_never_read_as_symbols(run):
+    Path("other.csv").write_text("plant,seed,stage\nf,s,seed\n0,p,plant\n")
+    assert "other.csv" in run("explain other.csv", status=2).stderr
+
+
+def test_a_covariate_may_have_its_number_first(run):
+    Path("other.csv").write_text("depth,site\n1.5,A\n2,B\n4,C\n")
+    first, second = (
+        run(f"ltre sites.csv --covariate {name}.csv").stdout for name in ("depth", "other")
+    )
+    assert first == second
+
+
 def test_text_only_commands(run):
     assert "Claessen" in run("examples").stdout
     assert r"\frac{g_{1}}{\lambda}" in run("explain '[0 f; p s]' --format latex").stdout

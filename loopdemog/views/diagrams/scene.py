@@ -129,7 +129,7 @@ def to_graphviz(scene: Scene) -> Diagram:
     """The scene as a graph in which everything has its position."""
     graph = Diagram(
         "life_cycle",
-        graph_attr={"layout": "nop2", "pad": "0.15", "outputorder": "edgesfirst"},
+        graph_attr={"layout": "nop2", "pad": "0.15", "margin": "0", "outputorder": "edgesfirst"},
         node_attr={"shape": "box", "fixedsize": "shape", "margin": "0", "fontname": _FONT},
         edge_attr={"fontname": _FONT, "fontsize": f"{LABEL_SIZE:g}", "fontcolor": INK},
     )
