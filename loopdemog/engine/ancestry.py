@@ -59,7 +59,7 @@ def lineages(model: Model, run: Run, steps: int, multiple: int) -> Iterator[Line
     path, scales = np.zeros((span + 1, LANES, cohort.width)), np.empty((span, LANES))
     with progress_bar("Tracing", count, run.progress) as report:
         for first in range(0, count, LANES):
-            sequence = years.sequences(cohort.sampler, keys[first : first + LANES], 0, span)
+            sequence = years.sequences(cohort.sampler, keys[first : first + LANES], span)
             path[0] = ends.structure[ends.first_class[sequence[0]]]
             signal = np.zeros(2, dtype=np.int64)
             kernel.project(cohort.forward, sequence, 0, 1, span, path.ravel(), scales, signal)

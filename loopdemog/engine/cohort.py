@@ -8,12 +8,14 @@ import numpy as np
 
 from loopdemog.engine import eigen, kernel, strips, years
 from loopdemog.engine.simd import LANES
-from loopdemog.model import Environment, GivenSequence, graphs
+from loopdemog.model import Environment, GivenSequence, Markov, graphs
 from loopdemog.model.arrays import Floats, Integers, Mask
 
 # A start counts as forgotten when this little of it is left. It then biases a batch by far less.
 _FORGOTTEN = 1e-5
 _FORGOTTEN_EXACTLY = 1e-13
+_LONGEST = 100_000
+_MOST_STARTS = 16
 _PROBE = 1
 
 
@@ -83,12 +85,24 @@ class Cohort:
     def burn_in(self, seed: int) -> tuple[int, bool]:
         """The years that it takes to forget the starting structure, and whether that was reached.
 
-        Two populations that start differently live through the same years until they agree.
+        Some stretches of years may mix the population far more slowly than others. So a chain is
+        tried from each of its stickiest states, and a given sequence gets one more whole turn.
         """
-        longest = int(np.clip(4e6 / self.cost, 500, 100_000))
+        firsts: list[Integers | None] = [None]
+        if isinstance(self.environment, Markov):
+            staying = self.environment.transitions.diagonal()[self.environment.stationary > 0]
+            stickiest = np.argsort(-staying, kind="stable")[:_MOST_STARTS]
+            firsts = list(np.resize(stickiest, (-(-len(stickiest) // LANES), LANES)))
+        trials = [self._years_to_forget(seed, first) for first in firsts]
+        turn = min(len(self.sampler.given), _LONGEST)
+        return turn + max(needed for needed, _ in trials), all(done for _, done in trials)
+
+    def _years_to_forget(self, seed: int, first: Integers | None) -> tuple[int, bool]:
+        """Let two populations that start differently live the same years, until they agree."""
+        longest = int(np.clip(4e6 / self.cost, 500, _LONGEST))
         tolerance = _FORGOTTEN_EXACTLY if self.is_given else _FORGOTTEN
         keys, ends = years.keys(seed, _PROBE, LANES), self.ends(0)
-        sequence = years.sequences(self.sampler, keys, 0, 64)
+        sequence = years.sequences(self.sampler, keys, 128, first)
         start = ends.structure[ends.first_class[sequence[0]]]
         unlike = np.random.default_rng(0).uniform(0.1, 2, start.shape)
         pair = np.array([start, start * unlike])
@@ -96,13 +110,11 @@ class Cohort:
         while elapsed < longest:
             steps = min(max(16, elapsed // 4), 512)
             if elapsed + steps > len(sequence):
-                sequence = years.sequences(self.sampler, keys, 0, 4 * len(sequence))
+                sequence = years.sequences(self.sampler, keys, 4 * len(sequence), first)
             paths, scales = np.zeros((2, steps + 1, *start.shape)), np.empty((steps, LANES))
             paths[:, 0] = pair
-            for path in paths:
-                kernel.project(
-                    self.forward, sequence, elapsed, 1, steps, path.ravel(), scales, signal
-                )
+            for path in paths.reshape(2, -1):
+                kernel.project(self.forward, sequence, elapsed, 1, steps, path, scales, signal)
             elapsed += steps
             pair = paths[:, -1] / np.maximum(paths[:, -1].sum(axis=-1, keepdims=True), 1e-300)
             if (abs(pair[0] - pair[1]) <= tolerance * pair[0] + 1e-250).all():

@@ -86,8 +86,16 @@ def draw(
             years[np.uint64(t), lane] = year
 
 
-def sequences(tables: Sampler, lane_keys: Integers, first: int, last: int) -> Integers:
-    """The years from `first` up to `last`, as [year, lane]."""
-    years = np.empty((last - first, len(lane_keys)), dtype=np.uint16)
-    draw(tables, lane_keys, years, 0, last - first, first)
+def sequences(
+    tables: Sampler,
+    lane_keys: Integers,
+    length: int,
+    first: Integers | None = None,
+    origin: int = 0,
+) -> Integers:
+    """`length` years from the year `origin` on, as [year, lane]. `first` fixes the earliest."""
+    years = np.empty((length, len(lane_keys)), dtype=np.uint16)
+    if first is not None:
+        years[0] = first
+    draw(tables, lane_keys, years, int(first is not None), length, origin)
     return years

@@ -37,7 +37,7 @@ def assert_matches_plain_loop(model, runs=1):
     burn_in = raw.schedule.burn_in
     keys = years.keys(7, 0, plan.batches * runs)
     sequences = years.sequences(
-        years.sampler(model.environment), keys, -burn_in, 600 // runs + burn_in
+        years.sampler(model.environment), keys, 600 // runs + 2 * burn_in, origin=-burn_in
     )
     growth, sensitivity = zip(
         *(plain.simulate(model.matrices, s, burn_in) for s in sequences.T), strict=True
@@ -136,7 +136,7 @@ def test_kernels_compile_where_no_cache_can_be_written():
 
 
 def test_years_follow_the_chain():
-    drawn = years.sequences(years.sampler(STICKY), years.keys(1, 0, 4), 0, 100_000)
+    drawn = years.sequences(years.sampler(STICKY), years.keys(1, 0, 4), 100_000)
     counts = np.zeros((3, 3))
     np.add.at(counts, (drawn[1:], drawn[:-1]), 1)
     np.testing.assert_allclose(counts / counts.sum(axis=0), STICKY.transitions, atol=0.005)
@@ -224,3 +224,22 @@ def test_progress_goes_to_standard_error(capsys, monkeypatch):
     printed = capsys.readouterr()
     assert "Simulating" in printed.err
     assert not printed.out
+
+
+def test_a_sequence_is_exact_even_where_it_mixes_slowly():
+    matrices = np.array([rows("1 1; 1 1"), rows("1 .001; .002 1.001")])
+    sequence = [0] * 100 + [1] * 3000
+    results = [
+        ld.stochastic_elasticity(ld.Model(matrices, None, ld.GivenSequence(np.roll(sequence, k))))
+        for k in (0, 1500)
+    ]
+    product = np.linalg.matrix_power(matrices[1], 3000) @ np.linalg.matrix_power(matrices[0], 100)
+    for result in results:
+        assert result.log_lambda_s == pytest.approx(np.log(np.trace(product)) / 3100, abs=1e-12)
+    np.testing.assert_allclose(results[0].elasticity, results[1].elasticity, atol=1e-11)
+
+
+def test_the_burn_in_allows_for_rare_long_spells_that_mix_slowly():
+    matrices = np.array([rows("1 1; 1 1"), rows("1 .001; .002 1.001")])
+    spells = ld.Markov(rows(".99999 .001; .00001 .999"))
+    assert estimate(ld.Model(matrices, None, spells), Run(steps=1000)).schedule.burn_in > 500
