@@ -10,6 +10,7 @@ from loopdemog.engine import eigen, kernel, strips, years
 from loopdemog.engine.simd import LANES
 from loopdemog.model import Environment, GivenSequence, Markov, graphs
 from loopdemog.model.arrays import Floats, Integers, Mask
+from loopdemog.model.environment import long_run_chain, long_run_frequencies
 
 # A start counts as forgotten when this little of it is left. It then biases a batch by far less.
 _FORGOTTEN = 1e-5
@@ -90,7 +91,7 @@ class Cohort:
         """
         firsts: list[Integers | None] = [None]
         if isinstance(self.environment, Markov):
-            staying = self.environment.transitions.diagonal()[self.environment.stationary > 0]
+            staying = long_run_chain(self.environment).diagonal()
             stickiest = np.argsort(-staying, kind="stable")[:_MOST_STARTS]
             firsts = list(np.resize(stickiest, (-(-len(stickiest) // LANES), LANES)))
         trials = [self._years_to_forget(seed, first) for first in firsts]
@@ -128,7 +129,7 @@ def cohorts(matrices: Floats, environment: Environment, core: Integers, arcs: Ma
     `matrices` are those that occur, and `arcs` marks the cells whose sensitivity is wanted.
     """
     block = matrices if len(core) == matrices.shape[1] else matrices[:, core[:, None], core]
-    frequencies = environment.stationary[environment.stationary > 0]
+    frequencies = long_run_frequencies(environment)
     mean = np.tensordot(frequencies, block, axes=1)
     solution = eigen.perron(mean)
     to, source = np.nonzero(arcs[np.ix_(core, core)])

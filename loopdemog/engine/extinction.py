@@ -10,6 +10,7 @@ import numpy as np
 
 from loopdemog.model import IID, Environment, GivenSequence
 from loopdemog.model.arrays import Mask
+from loopdemog.model.environment import long_run_chain
 
 # The search is exponential at worst. It tries the emptiest sets first, and gives up after this
 # many matrix-vector products; the simulation then still notices a run that it meets.
@@ -26,8 +27,7 @@ def fatal_run(arcs: Mask, environment: Environment) -> list[int] | None:
         return None
     if _has_refuge(arcs) or _has_refuge(arcs.transpose(0, 2, 1)):
         return None
-    occurring = environment.stationary > 0
-    possible = environment.transitions[np.ix_(occurring, occurring)] > 0
+    possible = long_run_chain(environment) > 0
     remembers = not isinstance(environment, IID)
 
     everyone = np.ones(arcs.shape[1], dtype=bool)

@@ -18,6 +18,7 @@ from loopdemog.compiled import leaf
 from loopdemog.engine.simd import LANES, WIDTH, add, load, multiply_add, store
 from loopdemog.model import Environment, GivenSequence, Markov
 from loopdemog.model.arrays import Floats, Integers
+from loopdemog.model.environment import long_run_chain, long_run_frequencies
 
 _MOST_PAIRED = 14
 _MOST_LONG_WORDS = 64
@@ -39,12 +40,11 @@ class Recorder(NamedTuple):
 
 def word_frequencies(environment: Environment) -> Floats:
     """The long-run frequency of each of the longest words counted, with an axis for each year."""
-    occurring = environment.stationary > 0
-    frequencies = environment.stationary[occurring]
+    frequencies = long_run_frequencies(environment)
     count = len(frequencies)
     if not 1 < count <= _MOST_PAIRED or isinstance(environment, GivenSequence):
         return frequencies
-    following = environment.transitions[np.ix_(occurring, occurring)].T
+    following = long_run_chain(environment).T
     while frequencies.ndim < 2 or frequencies.size * count <= _MOST_LONG_WORDS:
         frequencies = frequencies[..., None] * following
     return frequencies
@@ -56,11 +56,7 @@ def recorder(environment: Environment) -> Recorder:
     letters, count = frequencies.ndim, len(frequencies)
     if not isinstance(environment, Markov) or letters == 1:
         return Recorder(letters, count, *np.empty((4, 0)))
-    occurring = environment.stationary > 0
-    often, following = (
-        environment.stationary[occurring],
-        environment.transitions.T[np.ix_(occurring, occurring)],
-    )
+    often, following = long_run_frequencies(environment), long_run_chain(environment).T.copy()
     root = np.sqrt(often)
     features = np.linalg.svd(root[:, None] * (following - often) / root)[2][:2].T / root[:, None]
     features -= often @ features

@@ -12,6 +12,7 @@ from loopdemog.errors import LoopdemogError
 from loopdemog.limits import MAX_CELLS, check_limit
 from loopdemog.model import GivenSequence, Markov, Model
 from loopdemog.model.arrays import Floats
+from loopdemog.model.environment import long_run_chain
 
 _LARGEST_DENSE = 600
 
@@ -33,8 +34,7 @@ def _long_run(model: Model) -> tuple[Floats, Floats] | None:
     """The chain and matrices of the environments that occur, unless the mean matrix will do."""
     if not isinstance(model.environment, Markov) or model.is_constant:
         return None
-    occurring = model.environment.stationary > 0
-    return model.environment.transitions[np.ix_(occurring, occurring)], model.matrices[occurring]
+    return long_run_chain(model.environment), model.matrices[model.environment.stationary > 0]
 
 
 def growth_rate(model: Model) -> float:

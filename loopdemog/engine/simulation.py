@@ -12,6 +12,7 @@ from loopdemog.engine.sensitivity import Estimates, Request
 from loopdemog.errors import LoopdemogError, listing
 from loopdemog.model import Model
 from loopdemog.model.arrays import Mask
+from loopdemog.model.environment import long_run_frequencies
 
 # Amounts of work, in years times `Cohort.cost`. A core does a few hundred million a second.
 _FIRST_WORK = 4e6
@@ -179,7 +180,7 @@ def _race(rivals: list[Cohort], model: Model, run: Run) -> Cohort:
 
 def _log_growth(cohort: Cohort, steps: int, burn_in: int, run: Run) -> Noisy:
     if len(cohort.core) == 1:
-        frequencies = cohort.environment.stationary[cohort.environment.stationary > 0]
+        frequencies = long_run_frequencies(cohort.environment)
         with np.errstate(divide="ignore"):
             return Noisy.exact(frequencies @ np.log(cohort.rates[:, 0] * cohort.mean.root))
     plan = batches.schedule(cohort, steps, burn_in, 1)

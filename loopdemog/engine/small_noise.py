@@ -20,6 +20,7 @@ from loopdemog.engine import eigen
 from loopdemog.errors import LoopdemogError
 from loopdemog.model import GivenSequence, Markov, Model, graphs
 from loopdemog.model.arrays import Floats
+from loopdemog.model.environment import long_run_chain
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ def of_matrices(model: Model, about: Expansion) -> Terms:
     serial = np.zeros_like(variance)
     if isinstance(environment, Markov):
         occurring = frequencies > 0
-        chain = environment.transitions[np.ix_(occurring, occurring)]
+        chain = long_run_chain(environment)
         if graphs.cyclic_classes(chain)[0] > 1 and _period(model.mean, about) > 1:
             raise LoopdemogError(
                 "the life cycle and the environment are both periodic, so the serial term does "

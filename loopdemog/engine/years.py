@@ -12,6 +12,7 @@ import numpy as np
 from loopdemog.compiled import leaf
 from loopdemog.model import IID, Environment, GivenSequence, graphs
 from loopdemog.model.arrays import Floats, Integers
+from loopdemog.model.environment import long_run_chain, long_run_frequencies
 
 _GUIDE_BITS = 10
 
@@ -29,13 +30,12 @@ class Sampler(NamedTuple):
 
 def sampler(environment: Environment) -> Sampler:
     """The tables for drawing from an environment, numbered among those that occur."""
-    occurring = environment.stationary > 0
-    chances: Floats = environment.stationary[None, occurring]
+    chances: Floats = long_run_frequencies(environment)[None]
     given = np.empty(0)
     if isinstance(environment, GivenSequence):
-        given = (np.cumsum(occurring) - 1)[np.array(environment.years)]
+        given = (np.cumsum(environment.stationary > 0) - 1)[np.array(environment.years)]
     elif not isinstance(environment, IID):
-        chances = np.vstack([chances, environment.transitions[np.ix_(occurring, occurring)].T])
+        chances = np.vstack([chances, long_run_chain(environment).T])
     totals = chances.cumsum(axis=1)
     thresholds = (totals / totals[:, -1:] * 2.0**63).astype(np.uint64, order="C")
     edges = np.arange(2**_GUIDE_BITS, dtype=np.uint64) << np.uint64(63 - _GUIDE_BITS)
@@ -45,12 +45,12 @@ def sampler(environment: Environment) -> Sampler:
 
 def rhythm(environment: Environment) -> tuple[int, Integers]:
     """The period of the environment, and the place in it of each environment that occurs."""
-    occurring = environment.stationary > 0
+    count = len(long_run_frequencies(environment))
     if isinstance(environment, GivenSequence):
-        return len(environment.years), np.zeros(occurring.sum(), dtype=int)
+        return len(environment.years), np.zeros(count, dtype=int)
     if isinstance(environment, IID):
-        return 1, np.zeros(occurring.sum(), dtype=int)
-    return graphs.cyclic_classes(environment.transitions[np.ix_(occurring, occurring)])
+        return 1, np.zeros(count, dtype=int)
+    return graphs.cyclic_classes(long_run_chain(environment))
 
 
 def keys(seed: int, purpose: int, count: int) -> Integers:

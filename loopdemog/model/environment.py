@@ -122,8 +122,7 @@ class Markov:
 
         It is negative when environments tend to alternate. For a complex pair it is the modulus.
         """
-        occurring = self.stationary > 0
-        deflated = self.transitions[np.ix_(occurring, occurring)] - self.stationary[occurring, None]
+        deflated = long_run_chain(self) - long_run_frequencies(self)[:, None]
         roots = np.linalg.eigvals(deflated)
         root = roots[np.argmax(abs(roots))]
         return float(root.real if abs(root.imag) < 1e-9 else abs(root))
@@ -184,6 +183,17 @@ class GivenSequence:
 
 
 Environment: TypeAlias = IID | Markov | GivenSequence
+
+
+def long_run_frequencies(environment: Environment) -> Floats:
+    """The frequencies of only those environments that occur in the long run."""
+    return environment.stationary[environment.stationary > 0]
+
+
+def long_run_chain(environment: IID | Markov) -> Floats:
+    """The transitions [next, now] among only those environments."""
+    occurring = environment.stationary > 0
+    return environment.transitions[np.ix_(occurring, occurring)]
 
 
 def _rescaled(values: Floats, subject: str) -> tuple[Floats, Names]:
