@@ -28,6 +28,11 @@ def canonical(stages: Sequence[int]) -> Circuit:
     return (*stages[first:], *stages[:first])
 
 
+def stages_of(circuit: Iterable[int], stages: Sequence[str]) -> tuple[str, ...]:
+    """The names of the stages that a circuit visits."""
+    return tuple([stages[i] for i in circuit])
+
+
 def in_order(circuits: Iterable[Sequence[int]]) -> list[Circuit]:
     """The canonical order: shortest first, then by stages."""
     return sorted(map(canonical, circuits), key=lambda circuit: (len(circuit), circuit))
@@ -96,6 +101,10 @@ class Circuits:
     def around(self, operation: np.ufunc, matrix: Any) -> Any:
         """Combine the entries of `matrix` around each circuit, as with np.add or np.minimum."""
         return operation.reduceat(matrix[self.to, self.source], self.starts)
+
+    def carried_by(self, flow: Flow) -> Mask:
+        """Which circuits have flow on every arc."""
+        return np.asarray(self.around(np.minimum, flow.matrix) > 0)
 
     def total_on_arcs(self, values: Floats, size: int) -> Floats:
         """B c: the matrix in which each arc has the sum of its circuits' values."""

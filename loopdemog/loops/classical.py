@@ -6,7 +6,7 @@ import numpy as np
 
 from loopdemog.engine.noisy import Noisy
 from loopdemog.errors import LoopdemogError
-from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.circuits import Circuits, stages_of
 from loopdemog.loops.flow import Flow
 from loopdemog.loops.loop import label
 
@@ -38,7 +38,7 @@ def on_basis(flow: Flow, basis: Circuits) -> Noisy:
     if (first := int(np.argmin(independent))) < len(basis):
         raise LoopdemogError(
             "the basis is not independent: "
-            f"{label([flow.stages[i] for i in basis.members[first]])} "
+            f"{label(stages_of(basis.members[first], flow.stages))} "
             "is a combination of the loops before it. Leave it out or replace it.",
             "impossible constraints",
         )

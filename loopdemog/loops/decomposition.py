@@ -13,7 +13,7 @@ from loopdemog.errors import LoopdemogError, listing
 from loopdemog.limits import MAX_LOOPS, whole_number
 from loopdemog.loops import classical, lineage, solve
 from loopdemog.loops.bounds import Decompositions
-from loopdemog.loops.circuits import Circuit, Circuits, all_circuits, in_order
+from loopdemog.loops.circuits import Circuit, Circuits, all_circuits, in_order, stages_of
 from loopdemog.loops.flow import Flow
 from loopdemog.loops.loop import circuit_of, each_name, label
 from loopdemog.model.arrays import Mask
@@ -75,7 +75,7 @@ class Method:
             if not isinstance(value, Real) or not 0 <= float(value) <= 1:
                 raise LoopdemogError(f"a pin is a loop's elasticity, from 0 to 1, not {value!r}.")
             if pins.get(circuit, 0 if circuit in exclude else value) != value:
-                named = label([stages[i] for i in circuit])
+                named = label(stages_of(circuit, stages))
                 raise LoopdemogError(f"the loop {named} is given two values. Keep one.")
             pins[circuit] = float(value)
         for given, what, users in (
@@ -122,7 +122,7 @@ class Decomposition:
     @cached_property
     def carried(self) -> Mask:
         """The circuits that have flow on every arc. The others are 0 in any decomposition."""
-        return self.circuits.around(np.minimum, self.flow.matrix) > 0
+        return self.circuits.carried_by(self.flow)
 
     @property
     def unique(self) -> bool:
@@ -151,12 +151,12 @@ def decompose(flow: Flow, method: Method, graph: Mask | None = None) -> Decompos
         return _searched(flow, method, most)
 
     everything = Circuits(tuple(members))
-    carried = everything.around(np.minimum, flow.matrix) > 0
+    carried = everything.carried_by(flow)
     found = _solved(flow, everything.subset(carried), method, members)
     values = np.zeros((1 + len(found.deviations), len(everything)))
     values[0, carried], values[1:, carried] = found.value, found.deviations
     notes = [
-        f"The basis gives {label([flow.stages[i] for i in members[k]])} a negative elasticity, "
+        f"The basis gives {label(stages_of(members[k], flow.stages))} a negative elasticity, "
         "so it is not a valid decomposition. Choose other loops or another method."
         for k in np.flatnonzero(values[0] < 0)
     ]

@@ -31,7 +31,7 @@ def weights(flow: Flow, circuits: Circuits) -> Noisy:
     """The characteristic elasticity of each circuit; 0 for one that has an arc without flow."""
     value = np.zeros(len(circuits))
     deviations = np.zeros((len(flow.amount.deviations), len(circuits)))
-    carried = circuits.around(np.minimum, flow.matrix) > 0
+    carried = circuits.carried_by(flow)
     for core in flow.components:
         mine = carried & np.isin(circuits.source[circuits.starts], core)
         if mine.any():

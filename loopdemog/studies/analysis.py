@@ -9,6 +9,7 @@ import numpy as np
 from loopdemog.engine.noisy import Noisy
 from loopdemog.errors import LoopdemogError
 from loopdemog.loops import kinds
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.conservation import Conservation
 from loopdemog.loops.decomposition import Decomposition, LoopOptions, Method
 from loopdemog.loops.loop import Loop, LoopName, circuit_of, label
@@ -90,7 +91,7 @@ class Analysis(Result):
 
     def loop(self, name: LoopName) -> Loop:
         """The listed loop with these stages, given as a list or as text such as "seed > plant"."""
-        stages = tuple(self.stages[i] for i in circuit_of(name, self.stages))
+        stages = stages_of(circuit_of(name, self.stages), self.stages)
         for loop in self.loops:
             if loop.stages == stages:
                 return loop

@@ -11,6 +11,7 @@ from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import DEFAULT_SEED, Run
 from loopdemog.errors import LoopdemogError
 from loopdemog.loops import conservation, decomposition
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.conservation import Conservation
 from loopdemog.loops.decomposition import (
     DEFAULT_COVERAGE,
@@ -198,7 +199,7 @@ def _ranked(
     characteristic, errors = split.characteristic.value, elasticity.se
     loops = tuple(
         Loop(
-            tuple([flow.stages[i] for i in split.circuits.members[k]]),
+            stages_of(split.circuits.members[k], flow.stages),
             float(characteristic[k]),
             float(errors[k]),
             None if least is None else float(least[k]),

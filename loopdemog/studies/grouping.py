@@ -7,6 +7,7 @@ import numpy as np
 from loopdemog.engine.noisy import Noisy
 from loopdemog.limits import MAX_LOOPS, check_limit
 from loopdemog.loops import kinds
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.decomposition import Decomposition
 from loopdemog.loops.loop import Loop
 from loopdemog.studies.groups import KIND, Group, Sorting, assemble, no_kinds
@@ -25,7 +26,7 @@ def all_loops(decomposition: Decomposition) -> list[Loop]:
     stages = decomposition.flow.stages
     figures = decomposition.characteristic.value.tolist(), decomposition.elasticity.se.tolist()
     return [
-        Loop(tuple([stages[i] for i in circuit]), value, se)
+        Loop(stages_of(circuit, stages), value, se)
         for circuit, value, se in zip(decomposition.circuits.members, *figures, strict=True)
     ]
 
@@ -59,7 +60,7 @@ def _by_kind(
     flow, carried, share = decomposition.flow, decomposition.carried, kinds.shares(parts)
     circuits = decomposition.circuits.subset(carried)
     by_class = kinds.class_values(flow, circuits, decomposition.elasticity[carried], share)
-    named = [tuple([flow.stages[i] for i in circuit]) for circuit in circuits.members]
+    named = [stages_of(circuit, flow.stages) for circuit in circuits.members]
     members = [[named[k] for k in np.flatnonzero(values.value)] for values in by_class]
 
     ranges: list[tuple[float, float] | None] = [None] * len(kinds.CLASSES)
@@ -85,7 +86,7 @@ def variants(decomposition: Decomposition, parts: Mapping[str, Noisy]) -> tuple[
     check_limit("loops split by kind", split.count(), MAX_LOOPS, "Group them by kind instead.")
     values = split.values(decomposition.characteristic[carried])
     loops = [
-        Loop(tuple(flow.stages[i] for i in circuits.members[k]), value, se * len(arcs), kinds=arcs)
+        Loop(stages_of(circuits.members[k], flow.stages), value, se * len(arcs), kinds=arcs)
         for (k, arcs), value, se in zip(
             split.listed(), values.value.tolist(), values.se.tolist(), strict=True
         )

@@ -1,13 +1,13 @@
 """Where, along a sweep, two arcs or two loops change places."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import numpy as np
 
 from loopdemog.engine.noisy import Noisy
-from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.circuits import Circuits, stages_of
 from loopdemog.loops.flow import Flow
 from loopdemog.model.arrays import Floats
 
@@ -88,9 +88,6 @@ def reversals(
         flow.amount[flow.arc_number[to, source]] * (flow.matrix[to, source] > 0) for flow in flows
     ]
 
-    def named(circuit: Iterable[int]) -> tuple[str, ...]:
-        return tuple(stages[i] for i in circuit)
-
     for of, points in (("arcs", by_arc), ("loops", by_loop)):
         series = np.array([point.value for point in points])
         for crossing in crossings(points):
@@ -99,8 +96,12 @@ def reversals(
                 characteristic = crossing.interpolated(loops) / circuits.lengths
                 passing = [[(source[a], to[a]) in arcs for arcs in arcs_of] for a in pair]
                 carriers = [int(np.argmax(characteristic * mask)) for mask in passing]
-            loop_names = [named(circuits.members[k]) for k in carriers]
-            names = [named((source[a], to[a])) for a in pair] if of == "arcs" else loop_names
+            loop_names = [stages_of(circuits.members[k], stages) for k in carriers]
+            names = (
+                [stages_of((source[a], to[a]), stages) for a in pair]
+                if of == "arcs"
+                else loop_names
+            )
             heights = crossing.interpolated(series)
             yield Reversal(
                 of=of,

@@ -10,6 +10,7 @@ import numpy as np
 from loopdemog.engine import small_noise as expansion
 from loopdemog.errors import LoopdemogError, located
 from loopdemog.loops import decomposition
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.loop import label
 from loopdemog.model import Model
 from loopdemog.model.arrays import Floats
@@ -155,7 +156,7 @@ def _by_loop(mean: EigenAnalysis, terms: expansion.Terms, weights: Floats) -> tu
         for term in _TERMS
     }
     return tuple(
-        {"stages": tuple(mean.stages[i] for i in split.circuits.members[k])}
+        {"stages": stages_of(split.circuits.members[k], mean.stages)}
         | {term: float(values[k]) for term, values in shares.items()}
         for k in np.argsort(-split.elasticity.value, kind="stable")
     )

@@ -12,6 +12,7 @@ from loopdemog.compiled import single_threaded_blas
 from loopdemog.engine.run import DEFAULT_PRECISION, Run, RunOptions
 from loopdemog.errors import LoopdemogError
 from loopdemog.loops import kinds
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.decomposition import Method, decompose
 from loopdemog.loops.loop import label
 from loopdemog.model import Model
@@ -111,7 +112,7 @@ class Survey:
             "message": " ".join((*rates.warnings, *split.notes)) or None,
         }
         for rank, k in enumerate(np.argsort(-values, kind="stable")[:TOP], start=1):
-            row[f"loop_{rank}"] = label([model.stages[i] for i in circuits.members[k]])
+            row[f"loop_{rank}"] = label(stages_of(circuits.members[k], model.stages))
             row[f"loop_{rank}_elasticity"] = float(values[k])
         lengths = np.minimum(circuits.lengths, len(_BY_LENGTH)) - 1
         row |= zip(_BY_LENGTH, np.bincount(lengths, values, len(_BY_LENGTH)).tolist(), strict=True)

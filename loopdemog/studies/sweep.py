@@ -13,7 +13,7 @@ from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import Run, RunOptions
 from loopdemog.errors import LoopdemogError, located
 from loopdemog.loops import lineage
-from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.circuits import Circuits, stages_of
 from loopdemog.loops.decomposition import shared_circuits
 from loopdemog.loops.flow import Flow
 from loopdemog.loops.loop import label
@@ -165,7 +165,7 @@ def sweep(
         elasticity_se=np.array([flow.spread(flow.amount.se) for flow in flows]),
         elasticity_mean=np.array([mean.value for mean, _ in splits]),
         elasticity_sd=np.array([sd.value for _, sd in splits]),
-        loops=tuple(tuple(stages[i] for i in circuit) for circuit in circuits.members),
+        loops=tuple(stages_of(circuit, stages) for circuit in circuits.members),
         loop_elasticity=np.array([point.value for point in by_loop]),
         loop_se=np.array([point.se for point in by_loop]),
         reversals=tuple(sorted(reversals(points, flows, circuits, by_loop), key=lambda r: r.at)),

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from loopdemog.errors import LoopdemogError, listing
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.symbolic import LAMBDA, Algebra
 from loopdemog.model import Model
 from loopdemog.model.display import views
@@ -165,7 +166,7 @@ def symbolic(matrix: Any, stages: Iterable[object] | None = None) -> SymbolicAna
     algebra = Algebra.of(matrix)
     gains, symbols = (_fresh(letters, len(algebra.circuits), matrix) for letters in ("gLK", "cCq"))
     loops = tuple(
-        SymbolicLoop(tuple(names[i] for i in circuit), gains[k], algebra.gain(k), symbols[k], value)
+        SymbolicLoop(stages_of(circuit, names), gains[k], algebra.gain(k), symbols[k], value)
         for k, (circuit, value) in enumerate(
             zip(algebra.circuits, algebra.characteristic(), strict=True)
         )

@@ -8,6 +8,7 @@ import numpy as np
 from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import DEFAULT_SEED, Run
 from loopdemog.limits import check_limit
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.loop import Loop
 from loopdemog.loops.tally import REPLICATES, Tally
 from loopdemog.studies.analysis import loop_rows
@@ -68,7 +69,7 @@ class Tracing(Result):
 def _loops(stages: tuple[str, ...], circuits: Any, values: Noisy, kinds: Any = None) -> list[Loop]:
     figures = zip(circuits, values.value.tolist(), values.se.tolist(), strict=True)
     return [
-        Loop(tuple([stages[i] for i in c]), value / len(c), se, kinds=kinds[k] if kinds else None)
+        Loop(stages_of(c, stages), value / len(c), se, kinds=kinds[k] if kinds else None)
         for k, (c, value, se) in enumerate(figures)
     ]
 

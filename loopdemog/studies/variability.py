@@ -8,6 +8,7 @@ import numpy as np
 from loopdemog.engine import eigen
 from loopdemog.engine.run import Run, RunOptions
 from loopdemog.loops import lineage, variability
+from loopdemog.loops.circuits import stages_of
 from loopdemog.loops.decomposition import Method, decompose
 from loopdemog.loops.loop import label
 from loopdemog.model import IID
@@ -98,9 +99,7 @@ def loop_variability(model: Any, **options: Unpack[RunOptions]) -> LoopVariabili
         tau_squared=tau_squared,
         predicted_elasticity=prediction,
         loops=tuple(
-            VariableLoop(
-                tuple(stages[i] for i in circuits.members[k]), *(float(c[k]) for c in columns)
-            )
+            VariableLoop(stages_of(circuits.members[k], stages), *(float(c[k]) for c in columns))
             for k in np.argsort(-split.elasticity.value, kind="stable")
         ),
     )

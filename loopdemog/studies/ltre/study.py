@@ -11,7 +11,7 @@ from loopdemog.engine.noisy import Noisy
 from loopdemog.engine.run import Run, RunOptions, Schedule
 from loopdemog.errors import located
 from loopdemog.limits import whole_number
-from loopdemog.loops.circuits import Circuits
+from loopdemog.loops.circuits import Circuits, stages_of
 from loopdemog.loops.decomposition import Method, shared_circuits
 from loopdemog.model import Model
 from loopdemog.model.arrays import Floats, Mask
@@ -110,7 +110,7 @@ def ltre(
             elasticities(base, replace(run, steps=steps), schedule=schedule), Method(), bounds=False
         ),
         populations=results,
-        loops=tuple(tuple(base.stages[i] for i in circuit) for circuit in circuits.members),
+        loops=tuple(stages_of(circuit, base.stages) for circuit in circuits.members),
         covariate=values,
         regressions=tuple(regression.regressions(results, values)) if values else (),
     )
