@@ -1,17 +1,15 @@
 """The commands about files and databases."""
 
 from collections import Counter
-from typing import Any
 
 import click
 
 import loopdemog as ld
 from loopdemog.cli import options
+from loopdemog.cli.options import Given
 from loopdemog.cli.output import Output, check_target, warn
 from loopdemog.cli.source import Source
 from loopdemog.errors import located
-
-Given = dict[str, Any]
 
 
 @click.command("list")
@@ -48,14 +46,7 @@ def list_matrices(
 
 @click.command()
 @options.files
-@click.option(
-    "-o",
-    "--output",
-    "path",
-    metavar="FILE",
-    required=True,
-    help="The table to write: .csv or .xlsx.",
-)
+@options.target("The table to write: .csv or .xlsx.", required=True)
 @options.bundle(
     "plan",
     options.given,
@@ -92,14 +83,7 @@ def batch(source: Source, path: str, plan: Given, run: Given) -> None:
 
 @click.command()
 @options.model
-@click.option(
-    "-o",
-    "--output",
-    "path",
-    metavar="FILE",
-    required=True,
-    help=".json holds the whole model; .csv and .xlsx hold its matrices.",
-)
+@options.target(".json holds the whole model; .csv and .xlsx hold its matrices.", required=True)
 def convert(source: Source, path: str) -> None:
     """Write a model as JSON, CSV or a workbook."""
     check_target(path, ("json", "csv", "xlsx"), source.paths)

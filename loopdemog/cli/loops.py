@@ -6,11 +6,10 @@ import click
 
 import loopdemog as ld
 from loopdemog.cli import options
+from loopdemog.cli.options import Given
 from loopdemog.cli.output import Output
 from loopdemog.cli.source import Source
 from loopdemog.errors import LoopdemogError, located
-
-Given = dict[str, Any]
 
 
 @click.command()

@@ -10,6 +10,7 @@ import click
 from loopdemog.cli.output import Output
 from loopdemog.cli.source import Source
 
+Given = dict[str, Any]
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
@@ -32,7 +33,7 @@ def bundle(name: str, build: Callable[..., Any], *parameters: Decorator) -> Deco
     return decorate
 
 
-def given(**values: Any) -> dict[str, Any]:
+def given(**values: Any) -> Given:
     """The options that were used, so that the library's own defaults apply to the others."""
     return {key: value for key, value in values.items() if value is not None and value != ()}
 
@@ -267,6 +268,11 @@ groups = bundle(
 )
 
 
+def target(what: str, required: bool = False) -> Decorator:
+    """The option -o, which reaches its command as `path`. `what` is its help."""
+    return option("-o", "--output", "path", metavar="FILE", required=required, help=what)
+
+
 def output(*extra_formats: str, plot: str | None = None, save: bool = True) -> Decorator:
     """How to deliver a result. `plot` says what --plot draws, if the command has it."""
     formats = click.Choice(["table", "json", "csv", *extra_formats])
@@ -284,13 +290,7 @@ def output(*extra_formats: str, plot: str | None = None, save: bool = True) -> D
             default=15,
             help="The most rows of a ranked list in the printed table.  [default: 15]",
         ),
-        option(
-            "-o",
-            "--output",
-            "path",
-            metavar="FILE",
-            help="Also write the table as .csv or .xlsx, or the JSON as .json.",
-        ),
+        target("Also write the table as .csv or .xlsx, or the JSON as .json."),
     ]
     if save:
         parameters.append(

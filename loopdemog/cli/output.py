@@ -74,10 +74,8 @@ class Output:
         if groups:
             behind = [result._rows() if rows is None else rows]
             rows = [{"by": each.by} | row for each in groups for row in each._rows()]
-            tables = [
-                {key: each.to_dict()[key] for key in ("by", "groups", "coverage")}
-                for each in groups
-            ]
+            documents = (each.to_dict() for each in groups)
+            tables = [{key: d[key] for key in ("by", "groups", "coverage")} for d in documents]
             more = {**(more or {}), "groups": tables}
         warn(warning for each in (result, *groups) for warning in each.warnings)
         if self.save:

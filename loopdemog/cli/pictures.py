@@ -6,23 +6,17 @@ import click
 
 import loopdemog as ld
 from loopdemog.cli import options
+from loopdemog.cli.options import Given
 from loopdemog.cli.output import check_target, warn
 from loopdemog.cli.source import Source
 from loopdemog.errors import LoopdemogError
 
-Given = dict[str, Any]
 _KINDS = ["survival only", "sexual", "clonal", "sexual and clonal"]
 
 
 @click.command()
 @options.model
-@click.option(
-    "-o",
-    "--output",
-    "path",
-    metavar="FILE",
-    help="The picture: .svg, .png, .pdf or .dot.  [default: print DOT]",
-)
+@options.target("The picture: .svg, .png, .pdf or .dot.  [default: print DOT]")
 @options.bundle(
     "look",
     options.given,
@@ -104,9 +98,7 @@ def _picked(result: Any, pick: Given) -> Any:
 
 @click.command()
 @options.model
-@click.option(
-    "-o", "--output", "path", metavar="FILE", required=True, help="The .html file to write."
-)
+@options.target("The .html file to write.", required=True)
 @options.simulation
 @options.measure_and_method
 def report(source: Source, path: str, run: Given, how: Given) -> None:
